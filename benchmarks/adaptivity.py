@@ -12,7 +12,7 @@ import fem_helpers as fem
 from fem_helpers.inputs import Ints
 
 from .assembly import jittered, scattered
-from .harness import Row, race, require
+from .harness import Row, race, require, time_growth
 
 
 def a_tenth(mesh: fem.Mesh) -> Ints:
@@ -53,12 +53,8 @@ def steps(mesh: fem.Mesh) -> dict[str, Callable[[], object]]:
 
 def growth(work: str, small: fem.Mesh, large: fem.Mesh) -> list[Row]:
     """Compare two meshes whose sizes differ tenfold."""
-    rows = []
-    for (name, on_small), on_large in zip(steps(small).items(), steps(large).values(), strict=True):
-        seconds = race({"small": on_small, "large": on_large})
-        times = seconds["large"], seconds["small"]
-        rows.append(Row(f"Time, {name} on {work}", "a tenth of the size", *times, target=13, at_most=True))
-    return rows
+    on_small, on_large = steps(small), steps(large)
+    return [time_growth(f"{name} on {work}", on_small[name], on_large[name]) for name in on_small]
 
 
 def run() -> list[Row]:

@@ -65,6 +65,21 @@ def race(
     return {name: min(values) for name, values in times.items()}
 
 
+def time_growth(work: str, small: Callable[[], object], large: Callable[[], object]) -> Row:
+    """Compare the times of two runs whose sizes differ tenfold.
+
+    A turn of the small one is ten runs in a row. Both turns then take about as long, and meet as much of the
+    machine's noise: the best of a few short runs would find a quiet moment that no long run fits into.
+    """
+
+    def ten_small() -> None:
+        for _ in range(10):
+            small()
+
+    seconds = race({"small": ten_small, "large": large})
+    return Row(f"Time, {work}", "a tenth of the size", seconds["large"], seconds["small"] / 10, target=13, at_most=True)
+
+
 def peak_megabytes(run: Callable[[], object]) -> float:
     """The most memory that `run` holds at once, its result included. NumPy reports its arrays to tracemalloc."""
     gc.collect()

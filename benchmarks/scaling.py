@@ -6,18 +6,15 @@ from functools import partial
 import fem_helpers as fem
 
 from .assembly import jittered
-from .harness import Row, peak_megabytes, race
+from .harness import Row, peak_megabytes, time_growth
 from .solving import poisson
 
 
 def growth(work: str, small: Callable[[], object], large: Callable[[], object]) -> list[Row]:
     """Compare two runs whose sizes differ tenfold."""
-    seconds = race({"small": small, "large": large})
-    peer = "a tenth of the size"
-    return [
-        Row(f"Time, {work}", peer, seconds["large"], seconds["small"], target=13, at_most=True),
-        Row(f"Memory, {work}", peer, peak_megabytes(large), peak_megabytes(small), "MB", target=11, at_most=True),
-    ]
+    time = time_growth(work, small, large)
+    megabytes = peak_megabytes(large), peak_megabytes(small)
+    return [time, Row(f"Memory, {work}", time.peer, *megabytes, "MB", target=11, at_most=True)]
 
 
 def run() -> list[Row]:

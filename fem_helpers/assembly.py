@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array
 
-from .blocks import blocks, in_halves
+from .blocks import blocks
+from .frontal import Batch, add_up
 from .geometry import dot, measures, points_in, scaled_normals, signed_measures
 from .inputs import Data, Floats, Ints, as_mesh_arrays, as_numbers, as_values, sample
 from .quadrature import Rule, named_rule, quadrature_rule
@@ -33,22 +34,20 @@ def stiffness_matrix(node: ArrayLike, elem: ArrayLike, coefficient: Data | Array
     """
     node, elem = as_mesh_arrays(node, elem)
     k = element_coefficients(node, elem, coefficient)
-    first, *rest = in_halves(lambda part: _upper_triangle(node, elem, k, part), len(elem))
-    U = sum(rest, start=first)
-    del first, rest  # free them before the largest allocation
-    return U + U.T
+    return add_up(lambda batch: _upper_triangle(node, elem, k, batch), elem, len(node))
 
 
-def _upper_triangle(node: Floats, elem: Ints, k: Floats, part: slice) -> csr_array:
-    """The matrix U for which U + U.T is the stiffness matrix of the elements in `part`."""
-    U, ones = _above_diagonal(node, elem, k, part), np.ones(len(node))
-    # Constants have no gradient, so each row of U + U.T must sum to zero. That gives the diagonal.
+def _upper_triangle(node: Floats, elem: Ints, k: Floats, batch: Batch) -> csr_array:
+    """The matrix U for which U + U.T is the stiffness matrix of the batch, on the nodes of its window."""
+    U = _above_diagonal(node, elem, k, batch)
+    ones = np.ones(U.shape[0])
+    # Constants have no gradient, so each row must sum to zero. That gives the diagonal.
     return U + diags_array((U @ ones + ones @ U) / -2, format="csr")
 
 
-def _above_diagonal(node: Floats, elem: Ints, k: Floats, part: slice) -> csr_array:
-    """What the elements in `part` add above the diagonal: one number for each of their edges."""
-    N, d = node.shape
+def _above_diagonal(node: Floats, elem: Ints, k: Floats, batch: Batch) -> csr_array:
+    """What the batch adds above the diagonal: one number for each edge of each element."""
+    (part, window), d = batch, node.shape[1]
     size = len(EDGES[d]) * (part.stop - part.start)
     rows, columns, values = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
     end = 0
@@ -56,12 +55,14 @@ def _above_diagonal(node: Floats, elem: Ints, k: Floats, part: slice) -> csr_arr
         normal, det = scaled_normals(node, elem, block)
         factor = k[block] / (factorial(d) * np.abs(det))  # a_ij = k n_i . n_j / (d! |det|)
         vertex = elem[block].T.astype(np.int32, order="C")
+        vertex -= window.start
         for i, j in EDGES[d]:
             here = slice(end, end := end + len(det))
             np.minimum(vertex[i], vertex[j], out=rows[here])
             np.maximum(vertex[i], vertex[j], out=columns[here])
             np.multiply(dot(normal[i], normal[j]), factor, out=values[here])
-    return csr_array((values, (rows, columns)), shape=(N, N))
+    width = window.stop - window.start
+    return csr_array((values, (rows, columns)), shape=(width, width))
 
 
 def element_coefficients(node: Floats, elem: Ints, coefficient: Data | ArrayLike) -> Floats:
@@ -123,7 +124,8 @@ def load_vector(node: ArrayLike, elem: ArrayLike, f: Data, order: int = 2) -> Fl
     node, elem = as_mesh_arrays(node, elem)
     d = node.shape[1]
     rule = named_rule("edge midpoints", 2) if d == order == 2 else quadrature_rule(d, order)
-    return integrate_against_hats(node, elem, np.abs(signed_measures(node, elem)), rule, f, "f")
+    measure = signed_measures(node, elem)
+    return integrate_against_hats(node, elem, np.abs(measure, out=measure), rule, f, "f")
 
 
 def integrate_against_hats(node: Floats, simplices: Ints, measure: Floats, rule: Rule, f: Data, name: str) -> Floats:

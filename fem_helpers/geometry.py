@@ -8,7 +8,7 @@ from math import factorial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import blocks, in_halves
+from .blocks import each_block
 from .inputs import Floats, Ints, MeshError, as_mesh_arrays
 
 FLAT = 1e-13  # an element is degenerate if d! * measure <= FLAT * (its own width)**d
@@ -64,11 +64,10 @@ def signed_measures(node: Floats, elem: Ints) -> Floats:
     """Areas or volumes (NT,), negative where an element is clockwise or left-handed."""
     measure = np.empty(len(elem))
 
-    def fill(part: slice) -> None:
-        for block in blocks(part):
-            measure[block] = scaled_normals(node, elem, block)[1] / factorial(node.shape[1])
+    def fill(block: slice) -> None:
+        measure[block] = scaled_normals(node, elem, block)[1] / factorial(node.shape[1])
 
-    in_halves(fill, len(elem))
+    each_block(fill, len(elem))
     return measure
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,9 @@ from .assembly import load_vector, positive_coefficients, stiffness_matrix
 from .conditions import SIDE_ORDER, BoundaryData, dirichlet_values, flux_load, robin_matrix
 from .inputs import Data, Floats, Ints, Mask
 from .mesh import DIRICHLET, NEUMANN, ROBIN, Mesh, check_mesh
+from .ordering import SWEEP_FROM, sweep
 from .refinement import prolongations
+from .rows import submatrix, without
 from .solvers import SOLVERS, solve
 
 
@@ -76,40 +79,55 @@ def solve_poisson(
         raise ValueError(f"There is no solver {solver!r}. Choose from {', '.join(map(repr, SOLVERS))}.")
     if solver == "multigrid" and not mesh._levels:
         raise ValueError("solver='multigrid' needs the hierarchy of a mesh made by refine. Refine, or use 'amg'.")
-    node, elem = mesh.node, mesh.elem
-    k = positive_coefficients(node, elem, coefficient)
-
-    def right_hand_side(order: int = 2, side_order: int = SIDE_ORDER) -> Floats:
-        fluxes = flux_load(mesh, NEUMANN, g_N, "g_N", side_order) + flux_load(mesh, ROBIN, g_R, "g_R", side_order)
-        return load_vector(node, elem, f, order) + fluxes
-
-    u, fixed = dirichlet_values(mesh, g_D)
-    R, b = robin_matrix(mesh, alpha), right_hand_side()
-    A = stiffness_matrix(node, elem, k)
+    # From here on, node i is the caller's node order[i]. A sweep speeds up our multigrid, but can slow PyAMG down.
+    large = len(mesh.node) >= SWEEP_FROM
+    swept, order = sweep(mesh) if large and mesh._levels and solver != "amg" else (mesh, np.arange(len(mesh.node)))
+    k = positive_coefficients(swept.node, swept.elem, coefficient)
+    u, fixed = dirichlet_values(swept, g_D)
+    R, b = robin_matrix(swept, alpha), _right_hand_side(swept, f, g_N, g_R)
+    A = stiffness_matrix(swept.node, swept.elem, k)
     if R.nnz:
         A = A + R
 
-    floating, piece = _floating_pieces(mesh, A, anchored=fixed | (R.diagonal() > 0))
+    floating, piece = _floating_pieces(swept, A, anchored=fixed | (R.diagonal() > 0))
     if floating.size:
-        mass = load_vector(node, elem, 1.0)[floating]
-        _warn_if_unbalanced(b, lambda: right_hand_side(5, 7), floating, piece)
+        mass = load_vector(swept.node, swept.elem, 1.0)[floating]
+        _warn_if_unbalanced(b, partial(_right_hand_side, swept, f, g_N, g_R, 5, 7), floating, piece, order)
         b[floating] -= mass * (np.bincount(piece, b[floating]) / np.bincount(piece, mass))[piece]
         # Tie one node of each piece to zero by a spring. With balanced data the spring carries no force,
         # so this equals pinning the node; but all coarse levels still hold the constants, as multigrid needs.
         tied = floating[np.unique(piece, return_index=True)[1]]
-        A = A + diags_array(A.diagonal() * np.isin(np.arange(len(node)), tied), format="csr")
+        A = A + diags_array(A.diagonal() * np.isin(np.arange(len(u)), tied), format="csr")
+    del swept  # leave its memory to the solver
 
     free = np.flatnonzero(~fixed)
-    b, A = (b - A @ u)[free], A[free][:, free]
-    u[free], _ = solve(A, b, solver, node.shape[1], _between_free_nodes(prolongations(mesh), free))
+    b = (b - A @ u)[free]
+    A = without(A, fixed)
+    u[free], _ = solve(A, b, solver, mesh.node.shape[1], _between_free_nodes(prolongations(mesh), order[free]))
     if floating.size:
         u[floating] -= (np.bincount(piece, mass * u[floating]) / np.bincount(piece, mass))[piece]
-    return u
+    solution = np.empty_like(u)
+    solution[order] = u
+    return solution
+
+
+def _right_hand_side(
+    mesh: Mesh, f: Data, g_N: BoundaryData, g_R: BoundaryData, order: int = 2, side_order: int = SIDE_ORDER
+) -> Floats:
+    """The load of the source and of the boundary fluxes."""
+    b = flux_load(mesh, NEUMANN, g_N, "g_N", side_order)
+    b += flux_load(mesh, ROBIN, g_R, "g_R", side_order)
+    b += load_vector(mesh.node, mesh.elem, f, order)
+    return b
 
 
 def _between_free_nodes(matrices: list[csr_array], free: Ints) -> list[csr_array]:
-    """Cut prolongations down to the free nodes. A node has the same number, and is free, on every level."""
-    return [P[free[free < P.shape[0]]][:, free[free < P.shape[1]]] for P in matrices]
+    """Cut prolongations down to the free nodes, in the order given. A coarser level has the lower node numbers."""
+    cut = []
+    for P in matrices:
+        fine, free = free, free[free < P.shape[1]]
+        cut.append(submatrix(P, fine, free))
+    return cut
 
 
 def _floating_pieces(mesh: Mesh, A: csr_array, anchored: Mask) -> tuple[Ints, Ints]:
@@ -123,7 +141,9 @@ def _floating_pieces(mesh: Mesh, A: csr_array, anchored: Mask) -> tuple[Ints, In
     return floating, np.unique(piece[floating], return_inverse=True)[1]
 
 
-def _warn_if_unbalanced(b: Floats, accurate_load: Callable[[], Floats], floating: Ints, piece: Ints) -> None:
+def _warn_if_unbalanced(
+    b: Floats, accurate_load: Callable[[], Floats], floating: Ints, piece: Ints, order: Ints
+) -> None:
     """Compare each piece's defect with the quadrature error, which a better rule reveals."""
 
     def total(values: Floats) -> Floats:
@@ -137,7 +157,8 @@ def _warn_if_unbalanced(b: Floats, accurate_load: Callable[[], Floats], floating
     excess = np.abs(defect) - total(np.abs(accurate - b)) - round_off
     if excess.max() > 0:
         worst = excess.argmax()
-        place = "" if (piece == worst).sum() == len(b) else f" on the piece with node {floating[piece == worst][0]}"
+        nodes = order[floating[piece == worst]]
+        place = "" if len(nodes) == len(b) else f" on the piece with node {nodes.min()}"
         warnings.warn(
             f"The pure Neumann data are incompatible{place}: the integrals of f and of the boundary flux must "
             f"sum to 0, but the defect is {defect[worst]:.3g}. Solving with f shifted by a constant that removes it. "

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csr_array
 
+from .blocks import BLOCK, each_block
 from .inputs import Floats, Ints, as_count, check_size
 from .mesh import Mesh, check_mesh
 from .topology import EDGES, SIDES, edges
@@ -51,13 +52,35 @@ def _refine_once(mesh: Mesh) -> Mesh:
         elem, i = np.take_along_axis(elem, order, axis=1), np.argsort(order[t])[np.arange(len(t)), i]
 
     edge, elem_to_edge = edges(elem)
-    midpoints = (node.take(edge[:, 0], axis=0) + node.take(edge[:, 1], axis=0)) / 2
-    points = np.hstack([elem, len(node) + elem_to_edge])
-    children = points.take(CHILDREN[d].ravel(), axis=1).reshape(-1, d + 1)
-
     sides = t[:, None] * CHILDREN[d].size + _child_sides(d)[i]
     boundary = mesh._boundary.inherited(sides.ravel(), np.arange(len(t)).repeat(sides.shape[1]))
-    return Mesh._trusted(np.vstack([node, midpoints]), children, boundary, (*mesh._levels, edge))
+    return Mesh._trusted(
+        _with_midpoints(node, edge), _children(elem, elem_to_edge, len(node)), boundary, (*mesh._levels, edge)
+    )
+
+
+def _with_midpoints(node: Floats, edge: Ints) -> Floats:
+    """The old nodes, and after them the midpoints of the edges."""
+    points = np.empty((len(node) + len(edge), node.shape[1]))
+    points[: len(node)], midpoints = node, points[len(node) :]
+
+    def fill(block: slice) -> None:
+        midpoints[block] = (node.take(edge[block, 0], axis=0) + node.take(edge[block, 1], axis=0)) / 2
+
+    each_block(fill, len(edge))
+    return points
+
+
+def _children(elem: Ints, elem_to_edge: Ints, N: int) -> Ints:
+    """The new elements, given that the midpoint of edge e is node N + e."""
+    table = CHILDREN[elem.shape[1] - 1]
+    children = np.empty((len(elem), *table.shape), np.int64)
+
+    def fill(block: slice) -> None:
+        children[block] = np.hstack([elem[block], N + elem_to_edge[block]]).take(table, axis=1)
+
+    each_block(fill, len(elem), BLOCK // len(table))
+    return children.reshape(-1, elem.shape[1])
 
 
 def _best_order(node: Floats, elem: Ints) -> Ints:

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
+from .blocks import each_row_block
 from .inputs import Floats
 from .multigrid import Inverse, algebraic_cycle, factorize, geometric_cycle
+from .rows import RowBlocks
 
 SOLVERS = ("auto", "direct", "multigrid", "amg")
 DIRECT_FIRST = {2: 20_000, 3: 3_000}  # unknowns, by dimension: "auto" starts with the direct solver up to here
@@ -51,12 +53,12 @@ def _attempt(A: csr_array, b: Floats, solver: str, prolongations: list[csr_array
         inverse = builders[solver]()
     except RuntimeError as error:  # SuperLU met a zero pivot
         raise _ill_conditioned() from error
-    scale = np.abs(b).max()  # keeps the squares in CG within floating-point range
+    scale = largest(b)  # keeps the squares in CG within floating-point range
     x, iterations = (inverse(b / scale), 0) if solver == "direct" else conjugate_gradients(A, b / scale, inverse, limit)
 
     # Rounding A changes A @ x by about eps * diag(A) * |x|. See what that would do to the solution.
-    uncertainty = np.abs(inverse(np.finfo(float).eps * A.diagonal() * np.abs(x))).max()
-    if not uncertainty <= ROUND_OFF * np.abs(x).max():
+    uncertainty = largest(inverse(np.finfo(float).eps * A.diagonal() * np.abs(x)))
+    if not uncertainty <= ROUND_OFF * largest(x):
         raise _ill_conditioned()
     return scale * x, iterations
 
@@ -74,27 +76,37 @@ def conjugate_gradients(A: csr_array, b: Floats, precondition: Inverse, limit: i
     A small residual is not enough: where the coefficient jumps, the stiff rows drown the others.
     So the preconditioned residual z, which estimates the error itself, has to be small as well.
     """
-
-    def dot(u: Floats, v: Floats) -> float:
-        return float(np.einsum("i,i", u, v))  # `u @ v` would wake BLAS's threads, which costs more than it gains
-
-    x, r = np.zeros_like(b), b.copy()
-    p = z = precondition(r)
-    rz, bb = dot(r, z), dot(b, b)
+    matrix = RowBlocks(A)
+    x, r, Ap = np.zeros(len(b)), b.copy(), np.empty(len(b))
+    z = precondition(r)
+    p, rz, bb = z.copy(), dot(r, z), dot(b, b)
     for iteration in range(1, limit + 1):
-        Ap = A @ p
-        curvature = dot(p, Ap)
+        curvature = dot(p, matrix.times(p, out=Ap))
         if not (curvature > 0 and rz > 0):
             raise _ill_conditioned()
-        x += rz / curvature * p
-        r -= rz / curvature * Ap
+        combine(x, rz / curvature, p, out=x)
+        combine(r, -rz / curvature, Ap, out=r)
         z = precondition(r)
-        if dot(r, r) <= RESIDUAL**2 * bb and np.abs(z).max() <= ERROR * np.abs(x).max():
+        if dot(r, r) <= RESIDUAL**2 * bb and largest(z) <= ERROR * largest(x):
             return x, iteration
         rz, previous = dot(r, z), rz
-        p *= rz / previous
-        p += z
+        combine(z, rz / previous, p, out=p)
     raise ConvergenceError(
         f"The solver did not converge in {limit} iterations: the relative residual is {(dot(r, r) / bb) ** 0.5:.1e}. "
         "Stretched elements and jumps in the coefficient slow multigrid down. Try solver='auto' or solver='direct'."
     )
+
+
+def dot(u: Floats, v: Floats) -> float:
+    """u . v, without waking BLAS's threads as `u @ v` would: that costs more than it gains."""
+    return float(np.einsum("i,i", u, v))
+
+
+def combine(u: Floats, factor: float, v: Floats, out: Floats) -> None:
+    """Write u + factor * v into `out`, with no temporary array longer than a block."""
+    each_row_block(lambda rows: np.add(u[rows], factor * v[rows], out=out[rows]), len(u))
+
+
+def largest(u: Floats) -> float:
+    """max |u|, with no temporary array."""
+    return float(max(u.max(), -u.min()))

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from .blocks import each_block
 from .inputs import MAX_ELEMENTS, Ints, Mask, MeshError, as_indices, as_numbers
 
 # Side i lies opposite vertex i. In a positive element, each side's vertex order gives the outward normal.
@@ -102,11 +103,21 @@ def edges(elem: ArrayLike) -> tuple[Ints, Ints]:
         raise MeshError(f"elem has shape {elem.shape}, but must be (NT, 3) or (NT, 4), one row an element.")
     if len(elem) == 0:
         raise MeshError("elem is empty. Give at least one element.")
-    elem = as_indices(elem, 4 * MAX_ELEMENTS, "elem").astype(np.int32)
-    a, b = (elem.take(end, axis=1).ravel() for end in EDGES[elem.shape[1] - 1].T)
-    low, high, N = np.minimum(a, b), np.maximum(a, b), int(elem.max()) + 1
+    elem = as_indices(elem, 4 * MAX_ELEMENTS, "elem")
+    pairs, N = EDGES[elem.shape[1] - 1], int(elem.max()) + 1
+    low, high = np.empty((2, len(elem), len(pairs)), np.int32)
+    elem_to_edge = np.empty(low.shape, np.int64)
+
+    def list_ends(block: slice) -> None:
+        a, b = (elem[block].astype(np.int32).take(end, axis=1) for end in pairs.T)
+        low[block], high[block] = np.minimum(a, b), np.maximum(a, b)
+
+    def look_up(block: slice) -> None:
+        elem_to_edge[block] = table[low[block].ravel(), high[block].ravel()].reshape(-1, len(pairs))
+
+    each_block(list_ends, len(elem))
     # A sparse matrix with an entry for each edge merges the repeats and orders the rest, faster than np.unique.
-    table = csr_array((np.ones(len(low), np.int32), (low, high)), shape=(N, N))
-    table.data[:] = np.arange(table.nnz)
-    edge = np.column_stack([np.arange(N).repeat(np.diff(table.indptr)), table.indices]).astype(np.int64, copy=False)
-    return edge, table[low, high].astype(np.int64).reshape(len(elem), -1)
+    table = csr_array((np.ones(low.size, bool), (low.ravel(), high.ravel())), shape=(N, N))
+    table.data = np.arange(table.nnz, dtype=np.int32)
+    each_block(look_up, len(elem))
+    return np.stack(table.tocoo(copy=False).coords, axis=1, dtype=np.int64), elem_to_edge

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from examples import box, each_dimension, plane, unstructured
@@ -108,3 +110,19 @@ def test_a_solve_is_repeatable_and_leaves_the_random_state_alone():
     first, second = (fem.solve_poisson(fem.square_mesh(50), 1, solver="amg") for _ in range(2))
     assert np.array_equal(first, second)
     assert np.random.get_state()[2] == before  # noqa: NPY002
+
+
+def test_a_system_large_enough_for_threads_is_solved_alike_without_them(attempts, monkeypatch):
+    def exact(p):
+        return 1 + p[:, 0] - 2 * p[:, 1]
+
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    mesh = fem.refine(fem.square_mesh(6), 7)
+    u = fem.solve_poisson(mesh, 0, g_D=exact)
+    assert np.abs(u - exact(mesh.node)).max() < 1e-8
+    assert [solver for solver, iterations in attempts if iterations <= 13] == ["multigrid"]
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert np.array_equal(fem.solve_poisson(fem.refine(fem.square_mesh(6), 7), 0, g_D=exact), u)
