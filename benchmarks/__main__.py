@@ -7,12 +7,13 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from time import process_time
 
 from matplotlib.figure import Figure
 
 from fem_helpers.teaching import COLORS
 
-from .harness import HEADER, Row
+from .harness import HEADER, Row, stolen_seconds
 
 SUITES = ["assembly", "solving", "scaling", "adaptivity"]
 LIBRARIES = ["numpy", "scipy", "pyamg", "scikit-fem", "libigl", "ngsolve"]
@@ -58,10 +59,14 @@ def main() -> None:
     print(libraries)
     print(f"\n{HEADER}")
     rows: list[Row] = []
+    stolen, used = stolen_seconds(), process_time()
     for suite in suites:
         new = suite.run()
         print(*new, sep="\n", flush=True)
         rows += new
+    stolen, used = stolen_seconds() - stolen, process_time() - used
+    if stolen:
+        print(f"\nThe host of this virtual machine withheld {stolen / (stolen + used):.0%} of the processor time.")
     if args.plot:
         plot(rows, args.plot)
 

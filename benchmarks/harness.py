@@ -4,6 +4,7 @@ import gc
 import tracemalloc
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -89,6 +90,14 @@ def peak_megabytes(run: Callable[[], object]) -> float:
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()
+
+
+def stolen_seconds() -> float:
+    """The processor time that the host of a virtual machine has kept from it so far; 0 where Linux does not say."""
+    try:
+        return int(Path("/proc/stat").read_text().split()[8]) / 100
+    except OSError:
+        return 0.0
 
 
 def require(agreed: bool, what: str) -> None:

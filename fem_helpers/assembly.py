@@ -4,11 +4,11 @@ from math import factorial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
 from .blocks import blocks
 from .frontal import Batch, add_up
-from .geometry import dot, measures, points_in, scaled_normals, signed_measures
+from .geometry import measures, points_in, scaled_normals, signed_measures
 from .inputs import Data, Floats, Ints, as_mesh_arrays, as_numbers, as_values, sample
 from .quadrature import Rule, named_rule, quadrature_rule
 from .topology import EDGES
@@ -40,9 +40,10 @@ def stiffness_matrix(node: ArrayLike, elem: ArrayLike, coefficient: Data | Array
 def _upper_triangle(node: Floats, elem: Ints, k: Floats, batch: Batch) -> csr_array:
     """The matrix U for which U + U.T is the stiffness matrix of the batch, on the nodes of its window."""
     U = _above_diagonal(node, elem, k, batch)
-    ones = np.ones(U.shape[0])
+    ones, count = np.ones(U.shape[0]), np.arange(U.shape[0] + 1, dtype=np.int32)
     # Constants have no gradient, so each row must sum to zero. That gives the diagonal.
-    return U + diags_array((U @ ones + ones @ U) / -2, format="csr")
+    half_diagonal = (U @ ones + ones @ U) / -2
+    return U + csr_array((half_diagonal, count[:-1], count), shape=U.shape)  # `diags_array`, with fewer copies
 
 
 def _above_diagonal(node: Floats, elem: Ints, k: Floats, batch: Batch) -> csr_array:
@@ -60,7 +61,7 @@ def _above_diagonal(node: Floats, elem: Ints, k: Floats, batch: Batch) -> csr_ar
             here = slice(end, end := end + len(det))
             np.minimum(vertex[i], vertex[j], out=rows[here])
             np.maximum(vertex[i], vertex[j], out=columns[here])
-            np.multiply(dot(normal[i], normal[j]), factor, out=values[here])
+            np.einsum("kt,kt,t->t", normal[i], normal[j], factor, out=values[here])
     width = window.stop - window.start
     return csr_array((values, (rows, columns)), shape=(width, width))
 

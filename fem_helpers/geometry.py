@@ -41,14 +41,20 @@ def scaled_normals(node: Floats, elem: Ints, block: slice) -> tuple[Floats, Floa
     edge = x[1:] - x[0]
     normal = x  # the corners have done their job: reuse their memory
     if d == 2:
-        normal[1, 0], normal[1, 1] = edge[1, 1], -edge[1, 0]
-        normal[2, 0], normal[2, 1] = -edge[0, 1], edge[0, 0]
+        normal[1, 0], normal[2, 1] = edge[1, 1], edge[0, 0]
+        np.negative(edge[1, 0], out=normal[1, 1])
+        np.negative(edge[0, 1], out=normal[2, 0])
     else:
         for i in range(3):
             cross(edge[i - 2], edge[i - 1], out=normal[i + 1])
-    np.negative(normal[1:].sum(axis=0), out=normal[0])  # the barycentric coordinates sum to 1
+    np.negative(normal[1], out=normal[0])  # the barycentric coordinates sum to 1, so the normals sum to 0
+    for other in normal[2:]:
+        normal[0] -= other
     det = dot(normal[1], edge[0])
 
+    widest = max(edge.max(initial=0), -edge.min(initial=0))
+    if (np.abs(det) > FLAT * widest**d).all():  # as a rule, and then each element's own width is not needed
+        return normal, det
     width = np.abs(edge, out=edge).max(axis=(0, 1))
     sound = np.abs(det) > FLAT * width ** (d - 1) * width
     if not sound.all():
