@@ -1,8 +1,9 @@
-"""Add up a large symmetric matrix batch by batch, so that little but the result is ever in memory.
+"""Add up a large symmetric matrix batch by batch, to keep little but the result in memory.
 
 Where neighbours have close numbers, a batch of consecutive elements touches only a narrow *window* of the nodes.
 The window slides along, and each row that it leaves behind is finished. The unfinished rows are the *front*, as
 in B. Irons, A frontal solution program for finite element analysis, Int. J. Numer. Meth. Eng. 2 (1970).
+With any other numbering no row is finished early, and a few large batches are simply summed.
 """
 
 from collections.abc import Callable

@@ -112,12 +112,13 @@ def edges(elem: ArrayLike) -> tuple[Ints, Ints]:
         a, b = (elem[block].astype(np.int32).take(end, axis=1) for end in pairs.T)
         low[block], high[block] = np.minimum(a, b), np.maximum(a, b)
 
-    def look_up(block: slice) -> None:
-        elem_to_edge[block] = table[low[block].ravel(), high[block].ravel()].reshape(-1, len(pairs))
-
     each_block(list_ends, len(elem))
     # A sparse matrix with an entry for each edge merges the repeats and orders the rest, faster than np.unique.
     table = csr_array((np.ones(low.size, bool), (low.ravel(), high.ravel())), shape=(N, N))
     table.data = np.arange(table.nnz, dtype=np.int32)
+
+    def look_up(block: slice) -> None:
+        elem_to_edge[block] = table[low[block].ravel(), high[block].ravel()].reshape(-1, len(pairs))
+
     each_block(look_up, len(elem))
     return np.stack(table.tocoo(copy=False).coords, axis=1, dtype=np.int64), elem_to_edge

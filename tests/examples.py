@@ -45,3 +45,8 @@ def qualities(mesh):
 
 def as_set(sides):
     return {frozenset(side) for side in np.asarray(sides).tolist()}
+
+
+def refuse_to_start(thread):
+    """Stands in for `Thread.start` on a Python with no threads."""
+    raise RuntimeError("can't start new thread")

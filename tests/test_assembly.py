@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from examples import Q_ELEM, Q_NODE, box, each_dimension, unstructured
+from examples import Q_ELEM, Q_NODE, box, each_dimension, refuse_to_start, unstructured
 from scipy.sparse import csr_array
 
 import fem_helpers as fem
@@ -53,10 +53,7 @@ def test_blocks_and_threads_change_nothing(d, monkeypatch):
     assert abs(fem.stiffness_matrix(node, elem) - plain(node, elem)).max() < 1e-13
     assert node[:, 0] @ A @ node[:, 0] == pytest.approx(k @ fem.measures(node, elem), rel=1e-10)
 
-    def refuse(_):
-        raise RuntimeError("can't start new thread")
-
-    monkeypatch.setattr(threading.Thread, "start", refuse)
+    monkeypatch.setattr(threading.Thread, "start", refuse_to_start)
     assert np.array_equal(fem.stiffness_matrix(node, elem, k).data, A.data)
 
 

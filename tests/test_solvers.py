@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from examples import box, each_dimension, plane, unstructured
+from examples import box, each_dimension, plane, refuse_to_start, unstructured
 
 import fem_helpers as fem
 from fem_helpers import solvers
@@ -116,13 +116,10 @@ def test_a_system_large_enough_for_threads_is_solved_alike_without_them(attempts
     def exact(p):
         return 1 + p[:, 0] - 2 * p[:, 1]
 
-    def refuse(_):
-        raise RuntimeError("can't start new thread")
-
     mesh = fem.refine(fem.square_mesh(6), 7)
     u = fem.solve_poisson(mesh, 0, g_D=exact)
     assert np.abs(u - exact(mesh.node)).max() < 1e-8
     assert [solver for solver, iterations in attempts if iterations <= 13] == ["multigrid"]
 
-    monkeypatch.setattr(threading.Thread, "start", refuse)
+    monkeypatch.setattr(threading.Thread, "start", refuse_to_start)
     assert np.array_equal(fem.solve_poisson(fem.refine(fem.square_mesh(6), 7), 0, g_D=exact), u)
