@@ -20,10 +20,10 @@ POINTS = 100_000
 def checks(work: str, node: Floats, elem: Ints) -> Row:
     """All of `Mesh(...)`, against what is left of it without the searches for folds and for contacts."""
     mesh = fem.Mesh(node, elem)
-    inverted, (_, a, b) = signed_measures(node, elem) < 0, match_sides(elem)
+    inverted, (_, order, same) = signed_measures(node, elem) < 0, match_sides(elem)
 
     def search() -> bool:
-        folded = find_folds(elem, inverted, a, b).size > 0
+        folded = find_folds(elem, inverted, order, same).size > 0
         return folded or describe_contact(mesh.node, mesh.elem, mesh._boundary.sides) is not None
 
     def check(results: dict[str, Any]) -> None:
@@ -32,6 +32,22 @@ def checks(work: str, node: Floats, elem: Ints) -> Row:
     seconds = race({"all": partial(fem.Mesh, node, elem), "search": search}, check)
     rest = seconds["all"] - seconds["search"]
     return Row(f"Mesh of {work}", "no search for faults", seconds["all"], rest, target=1.5, at_most=True)
+
+
+def ball(n: int) -> tuple[Floats, Ints]:
+    """The jittered cube, blown up until it has no flat wall."""
+    node, elem = jittered(3, n)
+    x = 2 * node - 1
+    return x / np.sqrt(1 + np.sum(x**2, axis=1, keepdims=True)), elem
+
+
+def plate(n: int, bend: float = 0) -> tuple[Floats, Ints]:
+    """A plate of n x n x 1 cubes, of which two tetrahedra in three are on the boundary; flat, or bent to a bowl."""
+    cell, number = fem.cube_mesh(1), np.arange(2 * (n + 1) ** 2).reshape(n + 1, n + 1, 2)
+    x, y, z = np.indices(number.shape).reshape(3, -1) / n
+    corners = number[tuple(cell.node.astype(int).T)]  # of the first cube
+    elem = number[:-1, :-1, 0].reshape(-1, 1, 1) + corners[cell.elem]
+    return np.column_stack([x, y, z + bend * (x**2 + y**2)]), elem.reshape(-1, 4)
 
 
 def stretched(work: str, node: Floats, elem: Ints) -> list[Row]:
@@ -61,7 +77,10 @@ def run() -> list[Row]:
     """The checks on a million elements, and `evaluate` on a fifth of that."""
     return [
         checks("1 M triangles", *jittered(2, 708)),
-        checks("1 M tetrahedra", *jittered(3, 56)),
+        checks("1 M tetrahedra in a cube", *jittered(3, 56)),
+        checks("1 M tetrahedra in a ball", *ball(56)),
+        checks("1 M tetrahedra in a thin plate", *plate(408)),
+        checks("1 M tetrahedra in a thin bowl", *plate(408, bend=0.5)),
         *stretched("0.2 M triangles", *jittered(2, 316)),
         *stretched("0.2 M tetrahedra", *jittered(3, 32)),
     ]

@@ -17,6 +17,8 @@ from .topology import EDGES, SIDES, side_vertices
 TOUCH = 1e-6  # a gap is no gap if it is below this share of the element's thickness
 DEPTH = 1e-3  # an overlap is mere touching if it is below this share of the element's height
 SHRINK = 1e-2  # a probe is this much smaller than its side, to keep clear of the neighbours at a corner
+LEVEL = 1e-12  # a node lies in a plane if it is nearer to it than this share of the mesh's width
+PLANES = 16  # tries to find a flat wall
 ENOUGH = 20_000  # meetings in one search; there is no need to find every one
 
 
@@ -43,9 +45,14 @@ def touching_distance(node: Floats, elem: Ints, sides: Ints) -> Floats:
 
 def touching(node: Floats, elem: Ints, sides: Ints) -> tuple[Ints, Ints]:
     """Pairs (one of the boundary `sides`, an element on the boundary that lies just outside it)."""
+    on_boundary = np.zeros(len(elem), bool)
+    on_boundary[sides // elem.shape[1]] = True
+    sides = _without_outer_walls(node, elem, sides)
+    if not sides.size:
+        return sides, sides
     probes = _copies(node, elem, sides)
     probes.x[:] += touching_distance(node, elem, sides) * probes.normal
-    k, t = _meetings(node, elem, probes, np.unique(probes.owner))
+    k, t = _meetings(node, elem, probes, np.flatnonzero(on_boundary))
     return sides[k], t
 
 
@@ -54,8 +61,24 @@ def covering(node: Floats, elem: Ints, sides: Ints) -> tuple[Ints, Ints]:
     probes = _copies(node, elem, sides)
     apex = node[elem.take(sides)].T - probes.origin
     probes.x[:] += DEPTH * (apex - probes.x)
-    k, t = _meetings(node, elem, probes, worth_searching(node, elem, probes.origin + probes.x, _reach(probes)))
+    k, t = _meetings(node, elem, probes, np.arange(len(elem)))
     return sides[k], t
+
+
+def _without_outer_walls(node: Floats, elem: Ints, sides: Ints) -> Ints:
+    """Drop the boundary sides of flat walls that the mesh could stand on: beyond those there is nothing to touch."""
+    vertices = np.ascontiguousarray(side_vertices(elem, sides).T)
+    on_boundary = np.zeros(len(node), bool)
+    on_boundary[vertices] = True
+    x = np.ascontiguousarray((node[on_boundary] - node[0]).T)
+    tolerance, in_plane = LEVEL * np.abs(x).max(), np.zeros(len(node), bool)
+    for share in (np.arange(PLANES) + 0.5) / PLANES:  # a large wall is likely to hold one of these sides
+        if sides.size:
+            height = _copies(node, elem, sides[[int(share * len(sides))]]).normal[:, 0] @ x
+            in_plane[on_boundary] = height >= height.max() - tolerance
+            left = np.flatnonzero(~in_plane.take(vertices).all(axis=0))
+            sides, vertices = sides.take(left), vertices.take(left, axis=1)
+    return sides
 
 
 def _copies(node: Floats, elem: Ints, sides: Ints) -> Probes:
@@ -73,6 +96,9 @@ def _reach(probes: Probes) -> Floats:
 
 def _meetings(node: Floats, elem: Ints, probes: Probes, rows: Ints) -> tuple[Ints, Ints]:
     """Pairs (probe, one of the elements `rows`) that have a point in common."""
+    n = len(probes.owner)
+    if 10 * n < len(rows):  # so few probes leave most of the elements alone
+        rows = rows[worth_searching(node, elem.take(rows, axis=0), probes.origin + probes.x, _reach(probes))]
     tree = ElementTree(node, elem, rows)
 
     def search(block: slice) -> Ints:
@@ -90,7 +116,6 @@ def _meetings(node: Floats, elem: Ints, probes: Probes, rows: Ints) -> tuple[Int
                 break
         return np.hstack(found)
 
-    n = len(probes.owner)
     pairs = np.hstack(each_block(search, n, size=n, least=5_000))
     k, t = np.unique(pairs, axis=1)  # in order, so that a warning names the same place on every machine
     return k, t

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from ..inputs import Floats, Ints
 from .contacts import DEPTH, covering, touching, touching_distance
 from .geometry import barycentric_coordinates
-from .topology import all_sides, equal_rows, side_vertices
+from .topology import all_sides, side_vertices, sort_rows
 
 SLIT = "The sides there count as boundary, like the two banks of a slit."
 REMESH = "mesh the parts together (in Gmsh, join them first with BooleanFragments, or occ.fragment)"
@@ -91,13 +91,13 @@ def _one_side_a_part(node: Floats, elem: Ints, boundary: Ints) -> Ints:
 
     vertices, d = side_vertices(elem, boundary), node.shape[1]
     rims = vertices.reshape(-1, 1) if d == 2 else all_sides(vertices)  # the sides' own sides, d each
-    a, b = equal_rows(rims)
-    fork = np.isin(a, b) | np.isin(b, a)  # where more than two sides meet, the pieces end
-    links = csr_array((np.ones((~fork).sum()), (a[~fork] // d, b[~fork] // d)), shape=(len(boundary),) * 2)
-    piece = connected_components(links, directed=False)[1]
-    first = np.unique(piece, return_index=True)[1]
-    if len(first) == 1:
+    order, same = sort_rows(rims)
+    k = np.flatnonzero(same & ~np.append(same[1:], False) & ~np.append(False, same[:-1]))  # at a fork, pieces end
+    links = csr_array((np.ones(len(k)), (order[k] // d, order[k + 1] // d)), shape=(len(boundary),) * 2)
+    count, piece = connected_components(links, directed=False)
+    if count == 1:
         return boundary[:0]
+    first = np.unique(piece, return_index=True)[1]
     # The cones from one point to all sides of a piece add up to what it encloses. For a hole, that is negative.
     enclosed = np.bincount(piece, np.linalg.det(node[vertices] - node[vertices[first[piece], :1]]))
     enclosed[enclosed.argmax()] = -1

@@ -34,13 +34,19 @@ def row_keys(rows: Ints) -> Ints:
 
     Sorting integers is many times faster than `np.unique(rows, axis=0)`.
     """
-    columns = _sorted(list(rows.T))
-    base = int(columns[-1].max(initial=0)) + 1
-    keys = columns[0].astype(np.int64)
-    for column in columns[1:]:
-        if (int(keys.max(initial=0)) + 1) * base >= 2**63:  # ranks keep the order and cannot overflow
-            keys = np.unique(keys, return_inverse=True)[1]
-        keys = keys * base + column
+    base = int(rows.max(initial=0)) + 1
+    if base ** rows.shape[1] >= 2**63:  # the keys would overflow; ranks keep their order, and are small
+        *others, largest = _sorted(list(rows.T))
+        return np.unique(row_keys(np.column_stack(others)), return_inverse=True)[1] * base + largest
+    keys = np.empty(len(rows), np.int64)
+
+    def pack(block: slice) -> None:
+        key, *digits = _sorted(list(rows[block].T.astype(np.int64, order="C")))
+        for digit in digits:
+            key = key * base + digit
+        keys[block] = key
+
+    each_block(pack, len(rows))
     return keys
 
 
@@ -67,29 +73,44 @@ def find_rows(rows: Ints, table: Ints) -> Ints:
     return np.where(found < len(table), found, -1)
 
 
-def equal_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """Pairs (a[k], b[k]) of rows with the same vertices. Three such rows give two pairs, with b[k] = a[k + 1]."""
+def sort_rows(rows: Ints) -> tuple[Ints, Mask]:
+    """An order (n,) that brings rows with the same vertices together; and in it, which (n - 1,) are like the next."""
     keys = row_keys(rows)
-    order = np.argsort(keys, kind="stable")  # quick on keys that come in runs, and the same on every machine
-    keys = keys[order]
-    same = keys[:-1] == keys[1:]
-    return order[:-1][same], order[1:][same]
+    order = stable_order(keys)
+    keys = keys.take(order)
+    return order, keys[:-1] == keys[1:]
 
 
-def match_sides(elem: Ints) -> tuple[Ints, Ints, Ints]:
-    """Positions in `all_sides(elem)`: of the boundary sides, ascending, and of the two copies of each inner side."""
-    a, b = equal_rows(all_sides(elem))
-    if (crowded := np.flatnonzero(b[:-1] == a[1:])).size or (elem.take(a) == elem.take(b)).any():
+def stable_order(keys: Ints) -> Ints:
+    """`np.argsort(keys, kind="stable")` for keys >= 0, but ten times as fast if they are shuffled.
+
+    NumPy sorts numbers far faster than it finds their order. So each key takes its place along, in its last bits.
+    """
+    width = len(keys).bit_length()  # of a place
+    room = 63 - width
+    if keys.max(initial=0) >> room:  # too long for that: sort by their last bits, and then by the rest
+        order = stable_order(keys & (2**room - 1))
+        return order.take(stable_order(keys.take(order) >> room))
+    packed = keys << width
+    packed |= np.arange(len(keys))
+    packed.sort()
+    packed &= 2**width - 1
+    return packed
+
+
+def match_sides(elem: Ints) -> tuple[Ints, Ints, Mask]:
+    """The positions in `all_sides(elem)` of the boundary sides, ascending; and `sort_rows` of all the sides."""
+    order, same = sort_rows(all_sides(elem))
+    if (crowded := np.flatnonzero(same[:-1] & same[1:])).size:
         _refuse_repeats(elem)
-        copies = np.append(a[crowded[0]], b[crowded[0] :][:2])
+        copies = order[crowded[0] :][:3]
         raise MeshError(
             f"The side {sorted(side_vertices(elem, copies)[0].tolist())} is shared by three or more elements, among "
             f"them {sorted((copies // elem.shape[1]).tolist())}. A side can have two at most: remove those "
             "that overlap."
         )
-    alone = np.ones(elem.size, bool)
-    alone[a] = alone[b] = False
-    return np.flatnonzero(alone), a, b
+    shared = np.append(same, False) | np.append(False, same)
+    return np.sort(order[~shared]), order, same
 
 
 def find_boundary(elem: Ints) -> Ints:
@@ -97,17 +118,26 @@ def find_boundary(elem: Ints) -> Ints:
     return match_sides(elem)[0]
 
 
-def find_folds(elem: Ints, inverted: Mask, a: Ints, b: Ints) -> Ints:
-    """The pairs of elements (n, 2) that lie on the same side of a common side, whose copies are a[k] and b[k].
+def find_folds(elem: Ints, inverted: Mask, order: Ints, same: Mask) -> Ints:
+    """The pairs of elements (n, 2) that lie on the same side of a common side, given the sides' `sort_rows`.
 
     Two positive neighbours run through their common side in opposite senses, unless the mesh is folded there.
     """
-    vertex = np.ascontiguousarray(elem.T)
     odd = np.empty(elem.shape, bool)  # the sense of each side: does sorting its vertices take an odd number of swaps?
-    for k, side in enumerate(SIDES[elem.shape[1] - 1]):
-        odd[:, k] = np.logical_xor.reduce([inverted, *(vertex[i] > vertex[j] for i, j in combinations(side, 2))])
-    folded = odd.take(a) == odd.take(b)
-    return np.column_stack([a[folded], b[folded]]) // elem.shape[1]
+
+    def fill(block: slice) -> None:
+        vertex = np.ascontiguousarray(elem[block].T)
+        for k, side in enumerate(SIDES[elem.shape[1] - 1]):
+            swaps = [vertex[i] > vertex[j] for i, j in combinations(side, 2)]
+            odd[block, k] = np.logical_xor.reduce([inverted[block], *swaps])
+
+    each_block(fill, len(elem))
+    sense = odd.take(order)
+    k = np.flatnonzero(same & (sense[:-1] == sense[1:]))
+    a, b = order[k], order[k + 1]
+    if (elem.take(a) == elem.take(b)).any():  # they share the opposite vertex too
+        _refuse_repeats(elem)
+    return np.column_stack([a, b]) // elem.shape[1]
 
 
 def _refuse_repeats(elem: Ints) -> None:

@@ -102,8 +102,8 @@ class Mesh:
         node, elem = node.copy(), elem.copy()
         inverted = signed_measures(node, elem) < 0
         _check_all_used(elem, len(node))
-        given, *inner = match_sides(elem)
-        folds = find_folds(elem, inverted, *inner)
+        given, order, same = match_sides(elem.astype(np.int32))  # half as much to move through memory
+        folds = find_folds(elem, inverted, order, same)
         kind = np.full(len(given), DIRICHLET, np.int8) if bd_flag is None else _kinds(bd_flag, elem, given)
         masks = _members(groups, side_vertices(elem, given), len(node))
         parts = {name: as_elements(t, len(elem), f"regions[{name!r}]") for name, t in regions.items()}
@@ -112,7 +112,8 @@ class Mesh:
         # nor which vertex of a triangle comes first.
         d = node.shape[1]
         swap = np.array([0, 2, 1] if d == 2 else [0, 3, 2, 1])
-        elem[inverted] = elem[inverted][:, swap]
+        turned = np.flatnonzero(inverted)
+        elem[turned] = elem[turned][:, swap]
         t, i = np.divmod(given, d + 1)
         sides = t * (d + 1) + np.where(inverted[t], swap[i], i)
         boundary = Boundary(given, kind, masks).inherited(sides, np.arange(len(given)))

@@ -10,6 +10,8 @@ from scipy.optimize import linprog
 from scipy.spatial import Delaunay
 
 import fem_helpers as fem
+from fem_helpers.mesh import contacts
+from fem_helpers.mesh.topology import side_vertices
 
 SHARED = Path(__file__).parents[3] / "shared"
 PLACES = {
@@ -183,6 +185,39 @@ def test_grading_over_twelve_orders_of_magnitude_is_silent():
     for _ in range(80):
         mesh = fem.bisect(mesh, (mesh.elem == 7).any(axis=1))
     assert is_silent(turned(mesh.node), mesh.elem)
+
+
+@each_dimension
+@pytest.mark.parametrize("place", ["as it is", "turned", "tiny"])
+def test_of_a_box_with_a_notch_only_the_walls_of_the_notch_need_a_search(d, place):
+    whole = box(d, 4)
+    node, elem = compact(whole.node, whole.elem[whole.node[whole.elem, :2].mean(axis=1).min(axis=1) < 0.5])
+    mesh = fem.Mesh(PLACES[place](node), elem)
+    left = contacts._without_outer_walls(mesh.node, mesh.elem, mesh._boundary.sides)
+    assert (node[side_vertices(mesh.elem, left), :2].min(axis=2) == 0.5).all()
+    assert len(left) == (4 if d == 2 else 2 * 2 * 4 * 2)  # two walls; in 3-D each has 2 x 4 squares of two triangles
+
+
+@each_dimension
+@each_place
+def test_skipping_the_outer_walls_hides_no_contact(d, place, monkeypatch):
+    rng = np.random.default_rng(d)
+    for _ in range(6):  # on a grid, so that many walls are flush
+        shift = [1, *rng.integers(0, 3, d - 1) / 4]
+        node, elem = joined(moved(box(d, 2)), moved(box(d, rng.integers(1, 4)), shift, 0.5))
+        mesh, _ = fem.Mesh._unexamined(place(node), elem)
+        found = contacts.touching(mesh.node, mesh.elem, mesh._boundary.sides)
+        with monkeypatch.context() as patch:
+            patch.setattr(contacts, "PLANES", 0)
+            assert np.array_equal(found, contacts.touching(mesh.node, mesh.elem, mesh._boundary.sides))
+        assert len(found[0]) > 0
+
+
+@each_dimension
+@pytest.mark.parametrize("second", [[0, 1, 2, 3], [1, 0, 2, 3]], ids=["alike", "mirrored"])
+def test_a_lone_element_given_twice_is_a_repeat_and_no_fold(d, second):
+    with pytest.raises(fem.MeshError, match="repeated element"):
+        fem.Mesh(np.eye(d + 1, d), [range(d + 1), second[: d + 1]])
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="needs the shared meshes")

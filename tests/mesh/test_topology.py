@@ -1,10 +1,11 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 from examples import as_set, each_dimension, unstructured
 
 import fem_helpers as fem
-from fem_helpers.mesh.topology import row_keys
+from fem_helpers.mesh.topology import row_keys, stable_order
 
 
 @each_dimension
@@ -20,6 +21,14 @@ def test_edges_are_the_distinct_pairs_of_vertices(d):
 def test_keys_do_not_overflow_with_large_indices():
     rows = 2**30 * np.random.default_rng(0).integers(0, 6, (500, 4)) + [0, 0, 0, 1]
     assert len(set(row_keys(rows))) == len({tuple(sorted(row)) for row in rows.tolist()})
+
+
+@pytest.mark.parametrize("n", [0, 1, 255, 256, 257])
+@pytest.mark.parametrize("bits", [3, 54, 55, 56, 63])
+def test_keys_of_any_length_are_ordered_as_numpy_orders_them(n, bits):
+    rng = np.random.default_rng(0)
+    keys = rng.choice([2**bits - 1, 2 ** (bits - 1), 0, *rng.integers(0, 2**bits - 1, 40).tolist()], n)
+    assert np.array_equal(stable_order(keys), np.argsort(keys, kind="stable"))
 
 
 @each_dimension
