@@ -12,7 +12,7 @@ from scipy.io import savemat
 
 import fem_helpers as fem
 
-from .assembly import jittered
+from .assembly import jittered, scattered
 from .harness import Row, race, require, time_growth
 
 
@@ -85,11 +85,13 @@ def run() -> list[Row]:
     with TemporaryDirectory() as name:
         folder = Path(name)
         fem.write_mesh(folder / "ours.vtu", mesh)
+        fem.write_mesh(folder / "shuffled.vtu", fem.Mesh(*scattered(500_000)))
         meshio.write_points_cells(folder / "theirs.vtu", np.pad(mesh.node, [(0, 0), (0, 1)]), [("triangle", mesh.elem)])
         few, many = (partial(fem.read_mesh, with_sets(folder / f"{n}.inp", n)) for n in (12, 38))  # (38 / 12)² = 10.0
         return [
             tables(folder, mesh),
             *grid(folder / "ours.vtu", "our .vtu"),
+            *grid(folder / "shuffled.vtu", "our .vtu, numbered at random"),
             *grid(folder / "theirs.vtu", "meshio's .vtu"),
             time_growth("reading .inp with 5,800 sets", few, many),
             beside_a_matrix(folder),

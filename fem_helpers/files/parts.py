@@ -86,7 +86,7 @@ class Parts:
 
     def add_flags(self, elem: NDArray[Any], bd_flag: NDArray[Any]) -> None:
         """Take the flags from a table like `Mesh.bd_flag`."""
-        flagged = np.flatnonzero(bd_flag)
+        flagged = np.flatnonzero(bd_flag != 0)
         kinds = bd_flag.ravel()[flagged]
         if bd_flag.shape != elem.shape or not np.isin(kinds, list(KIND_NAMES)).all():
             raise MeshError(
@@ -184,16 +184,16 @@ class _Numbering:
     """Turns the labels of nodes into their rows."""
 
     def __init__(self, labels: Ints) -> None:
-        self.order = np.argsort(labels)
-        self.ascending = labels[self.order]
         self.consecutive = bool((np.diff(labels) == 1).all())
+        self.order = np.arange(len(labels)) if self.consecutive else np.argsort(labels)
+        self.ascending = labels[self.order]
         if (twice := self.ascending[1:][np.diff(self.ascending) == 0]).size:
             raise MeshError(f"Two nodes have the number {twice[0]}. Give each node a number of its own.")
 
     def __call__(self, labels: Ints) -> Ints:
         first, last = self.ascending[[0, -1]]
         if self.consecutive and first <= labels.min(initial=first) and labels.max(initial=last) <= last:
-            return labels - first
+            return labels - first if first else labels
         at = np.searchsorted(self.ascending, labels).clip(max=len(self.order) - 1)
         if (missing := labels[self.ascending[at] != labels]).size:
             raise damaged(f"It refers to node {missing[0]:.15g}, which is not among its {len(self.order):,} nodes")
@@ -217,7 +217,7 @@ def in_plane(node: Floats, tilted: bool = True) -> Floats | None:
     extent = np.array([np.ptp(column) for column in node.T])
     for axis in (2, 1, 0):
         if extent[axis] <= FLAT * extent.max():
-            return np.delete(node, axis, axis=1)
+            return np.column_stack([node[:, k] for k in range(3) if k != axis])
     if not tilted or not np.isfinite(extent).all():
         return None
     centred = (node - node[0]) / extent.max()

@@ -107,8 +107,8 @@ def read_xml(data: bytes) -> Found:
     """Arrays may be text or base64 in place, or base64 or raw bytes at the end; and compressed or not."""
     if b"</VTKFile>" not in data[-10_000:]:
         raise damaged("It stops before its end")
-    appended = b""
-    if found := re.search(rb"(<AppendedData[^>]*>)\s*_", data):  # raw bytes are not XML
+    appended = b""  # set apart, since raw bytes are not XML
+    if b"</AppendedData" in data[-20_000:] and (found := re.search(rb"(<AppendedData[^>]*>)\s*_", data)):
         data, appended = data[: found.end(1)] + b"</AppendedData></VTKFile>", data[found.end() :]
     root, set_aside = _parse(data)
     pieces = root.findall("UnstructuredGrid/Piece")
@@ -139,10 +139,15 @@ def read_xml(data: bytes) -> Found:
     paths = ["Points/DataArray", *(f"Cells/DataArray[@Name='{name}']" for name in ("connectivity", "offsets", "types"))]
     if len(tags := [tag for path in paths for tag in pieces[0].findall(path)[:1]]) < len(paths):
         raise damaged("One of its arrays is missing")
-    ready = dict(zip(tags, map_ahead(unpacked, tags), strict=True))
-    node, n = array(tags[0], int(pieces[0].attrib["NumberOfPoints"])), int(pieces[0].attrib["NumberOfCells"])
-    bounds = np.r_[0, whole(array(tags[2], n), "offsets").ravel()]
-    connectivity, types = array(tags[1], bounds[-1]).ravel(), array(tags[3], n).ravel()
+    points, vertices, ends, kinds = tags
+    ready = dict(zip([points, vertices, kinds], map_ahead(unpacked, [points, vertices, kinds]), strict=True))
+    node, n = array(points, int(pieces[0].attrib["NumberOfPoints"])), int(pieces[0].attrib["NumberOfCells"])
+    types = array(kinds, n).ravel()
+    if (types == 5).all() or (types == 10).all():  # all triangles or all tetrahedra: the offsets say nothing new
+        bounds = np.arange(n + 1) * (3 if 5 in types[:1] else 4)
+    else:
+        bounds = np.r_[0, whole(array(ends, n), "offsets").ravel()]
+    connectivity = array(vertices, bounds[-1]).ravel()
 
     # In a file from `write_mesh`, a region is an array of bytes. Other arrays are fields, by whatever name.
     named = {tag.get("Name", ""): tag for tag in pieces[0].findall("CellData/DataArray")}
@@ -159,12 +164,17 @@ def read_xml(data: bytes) -> Found:
 
 def _parse(data: bytes) -> tuple[ElementTree.Element, dict[str, bytes]]:
     """The XML, with a key in place of each long text, since the parser would take long over it; and those texts."""
-    set_aside, pieces = {}, data[data.find(b"<VTKFile") :].split(b"<")
-    for k, piece in enumerate(pieces):
-        if len(piece) > 10_000:
-            tag, _, set_aside[f"@{k}"] = piece.rpartition(b">")
-            pieces[k] = tag + b">@%d" % k
-    text = re.sub(r'Name="[^"]*', lambda name: BARE.sub("_", name[0]), decode(b"<".join(pieces)))
+    set_aside: dict[str, bytes] = {}
+    pieces, start = [], data.find(b"<VTKFile")
+    while (end := data.find(b"<", start + 1)) >= 0:  # `split` would copy all, and `find` is many times faster
+        if end - start > 10_000:
+            middle, key = max(start, data.rfind(b">", start, end) + 1), f"@{len(set_aside)}"
+            set_aside[key] = data[middle:end]
+            pieces.append(data[start:middle] + key.encode())
+        else:
+            pieces.append(data[start:end])
+        start = end
+    text = re.sub(r'Name="[^"]*', lambda name: BARE.sub("_", name[0]), decode(b"".join(pieces) + data[start:]))
     try:
         return ElementTree.fromstring(text), set_aside
     except ElementTree.ParseError as error:
@@ -173,7 +183,13 @@ def _parse(data: bytes) -> tuple[ElementTree.Element, dict[str, bytes]]:
 
 def _from_base64(text: bytes) -> bytes:
     """An array's header and body may be encoded apart, each with its own padding."""
-    return b"".join(base64.b64decode(piece + b"==") for piece in text.split(b"="))
+    pieces, start = [], 0
+    while start < len(text):
+        if (end := text.find(b"=", start)) < 0:
+            end = len(text)
+        pieces.append(base64.b64decode(b"".join([memoryview(text)[start:end], b"=="])))
+        start = end + 1
+    return b"".join(pieces)
 
 
 def _unpack(data: bytes, root: ElementTree.Element, order: str) -> bytes:

@@ -126,6 +126,8 @@ FAULTS = [
     ("a.inp", ABAQUS, "10, 40, 30", "10, 99999999999, 1", "claims"),
     ("a.vtu", VTU, "</Piece>", "</Piece><Piece/>", "one piece"),
     ("a.vtu", VTU, "5 7", "5 6", "triangle strips"),
+    ("a.vtu", VTU.replace("5 7", "5 5"), "0 2 3<", "0 2 3 1<", "more numbers than its header claims"),
+    ("a.vtu", VTU, "5 7", "10 10", "fewer numbers than its header claims"),
     ("a.vtu", VTU, "5 7", "5 1", "do not match their types"),
     ("a.vtu", VTU, 'Points="4"', 'Points="400000000000"', "header claims"),
 ]
