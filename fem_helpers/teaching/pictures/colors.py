@@ -84,7 +84,7 @@ def parts(mesh: Mesh, color_by: str | None) -> Parts:
             legend = [(f"element {t}", PALETTE[t]) for t in range(NT)] if len(PALETTE) >= NT else []
             return Parts(1 + np.arange(NT) % len(PALETTE), [FILL, *PALETTE], legend)
         case "sides":
-            legend = [(f"side {i}", PALETTE[i]) for i in range(n)]
+            legend = [(f"{'side' if n == 3 else 'face'} {i}", PALETTE[i]) for i in range(n)]
             return Parts(np.broadcast_to(1 + np.arange(n), (NT, n)), [FILL, *PALETTE], legend)
     raise ValueError(f"color_by must be one of {', '.join(map(repr, COLOR_BY))}, not {color_by!r}.")
 

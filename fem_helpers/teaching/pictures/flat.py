@@ -52,9 +52,11 @@ def draw_field(ax: Axes, V: Space, u: Floats, moves: Floats | None, scale: Scala
         x, small = (V.mesh.node, V.mesh.elem) if moves is None else (_moved(V, moves), V._linear_pieces()[1])
         colors = u.repeat(len(small) // NT)
         ax.tripcolor(Triangulation(x[:, 0], x[:, 1], small), facecolors=colors, cmap=scale.cmap, norm=norm)
+    pale = min(scale.cmap(0.5)[:3]) > 0.7  # as a diverging map is
     if show_edges:
-        pale = min(scale.cmap(0.5)[:3]) > 0.7  # as a diverging map is
         _draw_edges(ax, V, moves, "#00000050" if pale else "#FFFFFF80", min(0.8, 15 / np.sqrt(NT)))
+    elif pale:  # or the domain would fade into the page
+        _draw_lines(ax, _along_sides(V, moves, V.mesh._boundary.sides), color=LINES, linewidth=0.8)
     if moves is not None:
         _draw_at_rest(ax, V, moves)
         ax.use_sticky_edges = False

@@ -82,6 +82,7 @@ class Model:
             raise ValueError(f"shrink must be at least 0 and less than 1, not {shrink!r}. Try 0.3.")
         check_labels(self.mesh, labels)
         self.labels, self.shrink = labels, shrink
+        self.by_elements = u is None or shrink > 0  # a cut keeps whole elements
         self.displacement = None if displacement is None else vector_field(V, displacement, "displacement")
         self.flow: Floats | None = None
         self.tails = self.vectors = np.empty((0, 3))
@@ -113,6 +114,12 @@ class Model:
         if not self.solid:
             return len(self.mesh.elem)
         return 4 * len(self.mesh.elem) if self.shrink else len(self.mesh._boundary.sides)
+
+    def ends(self, axis: int) -> tuple[float, float]:
+        """Where a cut along the axis enters the mesh; and where it leaves, or comes to the last whole element."""
+        height = AWAY[axis] * self.mesh.node[:, axis]
+        lowest = height[self.mesh.elem].mean(axis=1).min() if self.by_elements else height.min()
+        return AWAY[axis] * height.max(), AWAY[axis] * lowest
 
     def scene(self, plane: Plane | None, budget: int, *, flat_colors: bool, show_edges: bool) -> Scene:
         """What can be seen. Faces are subdivided to show curvature, until there are about `budget` of them.
@@ -148,7 +155,7 @@ class Model:
         height = np.full(len(mesh.node), -1.0) if plane is None else self._height(mesh.node, plane)
         if not self.shrink and height.max() <= 0:
             return self._skin
-        if not self.shrink and self.u is not None:
+        if not self.by_elements:
             return surface.below(mesh, self._skin, height + 1e-7 * self.width)  # a nudge, to miss the nodes
         kept = height[mesh.elem].mean(axis=1) <= 1e-12 * self.width
         if self.shrink:

@@ -14,7 +14,7 @@ from .explorer import PATIENCE
 from .scene import Model, Plane, Scene, segments
 from .solids import towards_eye
 from .stills import as_html
-from .surface import AWAY, unit_normals
+from .surface import unit_normals
 
 TRIANGLES = 60_000  # subdivision stops here
 HEIGHT = 420  # pixels
@@ -54,7 +54,8 @@ class Stage:
         self.edges = widgets.Checkbox(model.show_edges, description="edges", indent=False, **plain)
         reset = widgets.Button(description="turn back", layout={"width": "auto"})
         reset.on_click(lambda _: self.look_from_start())
-        controls = [self.axis, self.depth, self.readout] * model.solid + [self.edges] * (not model.shrink) + [reset]
+        cutting = model.solid and (len(model.mesh.elem) > 1 or not model.by_elements)
+        controls = [self.axis, self.depth, self.readout] * cutting + [self.edges] * (not model.shrink) + [reset]
         hint = widgets.Label("Drag to turn, scroll to zoom.")
         beside = [widgets.Image(value=key, layout={"flex": "none", "object_fit": "contain"})] if key else []
         rows = [
@@ -73,7 +74,7 @@ class Stage:
         """Put the camera where the still was taken, just far enough away to see all."""
         elevation, azimuth = self.angles
         eye = towards_eye((float(np.clip(elevation, -89, 89)), azimuth))  # straight above, "up" has no meaning
-        radius = 0.9 * np.linalg.norm(self._scaled(self.model.high))  # a body seldom fills the corners of its box
+        radius = np.linalg.norm(self._scaled(self.model.high))  # of a ball that holds it, however it is turned
         self.plot.camera = [*(eye * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))).tolist(), 0, 0, 0, 0, 0, 1]
 
     def close(self) -> None:
@@ -86,20 +87,15 @@ class Stage:
         for widget in [self.widget, self.axis, self.depth, self.readout, self.edges, *self._shown.values()]:
             _close(widget)
 
-    def _ends(self, axis: int) -> tuple[float, float]:
-        """Where a cut along the axis enters the mesh, and where it leaves."""
-        x = self.model.mesh.node[:, axis]
-        return (x.max(), x.min()) if AWAY[axis] > 0 else (x.min(), x.max())
-
     def _depth_of(self, plane: Plane | None) -> float:
         if plane is None or not self.model.solid:
             return 0.0
-        first, last = self._ends(plane[0])
+        first, last = self.model.ends(plane[0])
         return float(np.clip((plane[1] - first) / (last - first), 0, 1))
 
     def _update(self, _change: object) -> None:
         start = perf_counter()
-        first, last = self._ends(self.axis.value)
+        first, last = self.model.ends(self.axis.value)
         self._show((self.axis.value, first + self.depth.value * (last - first)) if self.depth.value else None)
         self.depth.continuous_update = perf_counter() - start < PATIENCE
 

@@ -23,6 +23,12 @@ def colour_at(ax, point):
     return np.asarray(canvas.buffer_rgba())[-int(y) - 1, int(x), :3] / 255
 
 
+def test_a_field_that_is_as_pale_as_the_page_has_an_outline(ax):
+    fem.plot_solution(fem.lshape_mesh(), np.zeros(8), ax=ax, cmap="RdBu_r", limits=(-1, 1), show_edges=False)
+    across_the_rim = [colour_at(ax, (0.5, y)).max() for y in np.linspace(-0.01, 0.01, 5)]
+    assert min(across_the_rim) < 0.8 < colour_at(ax, (0.5, 0.5)).min()
+
+
 def test_sides_have_the_colour_of_their_flag(ax):
     fem.plot_mesh(fem.set_boundary(Q, fem.NEUMANN, plane(0, 0)), ax=ax, flags=True, labels=True)
     assert colour_at(ax, (0, 0.3)) == pytest.approx(to_rgb(FLAG_COLORS[fem.NEUMANN]), abs=0.01)

@@ -47,6 +47,23 @@ def test_the_controls_cut_what_is_sent():
     assert view.stage.plot.objects == []
 
 
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("shrink", [0, 0.4])
+def test_a_cut_by_whole_elements_ends_at_the_last_of_them_and_not_at_an_empty_picture(axis, shrink):
+    view = fem.view(fem.cube_mesh(1), shrink=shrink)
+    view.open()
+    view.stage.axis.value, view.stage.depth.value = axis, 1
+    # Two of the six tetrahedra have three vertices on the far wall. Unless they are shrunk, they share a face.
+    assert len(view.stage.plot.objects[0].indices) == (8 if shrink else 6)
+
+
+def test_one_bare_tetrahedron_has_no_cut_to_offer():
+    for u, offered in [(None, False), (np.arange(4), True)]:
+        view = fem.view(fem.Mesh(np.eye(4, 3), [[0, 1, 2, 3]]), u)
+        view.open()
+        assert (view.stage.depth in view.stage.widget.children[0].children) == offered
+
+
 def test_a_view_keeps_its_own_copy_of_the_field():
     u = CENTRE.copy()
     view = fem.view(CUBE, u, cut=0.5)
