@@ -3,7 +3,9 @@
 import re
 
 import nbformat
-from course import LESSONS, each_lesson
+from course import LESSONS, ROOT, each_lesson
+
+from fem_helpers.teaching.launcher.copying import course_files
 
 
 def cells(lesson, kind):
@@ -50,10 +52,20 @@ def test_every_explorer_leaves_a_picture(lesson):
         assert "image/png" in cell.outputs[-1].data
 
 
+def links(prose):
+    return re.findall(r"\]\((?!https?:|#)([\w./-]+)", prose)
+
+
+def test_links_of_lessons_and_manual_lead_somewhere_in_a_learners_copy_too():
+    copied = {ROOT / name for name in course_files(ROOT)}
+    pages = {lesson: "\n".join(cell.source for cell in cells(lesson, "markdown")) for lesson in LESSONS}
+    pages |= {page: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")}
+    targets = [(page, target) for page, prose in pages.items() for target in links(prose)]
+    assert [(page.name, target) for page, target in targets if (page.parent / target).resolve() not in copied] == []
+
+
 @each_lesson
-def test_links_lead_somewhere_and_on_to_the_next_lesson(lesson):
-    prose = "\n".join(cell.source for cell in cells(lesson, "markdown"))
-    targets = re.findall(r"\]\((?!https?:|#)([\w./-]+)", prose)
-    assert [target for target in targets if not (lesson.parent / target).exists()] == []
+def test_links_lead_on_to_the_next_lesson(lesson):
+    targets = links("\n".join(cell.source for cell in cells(lesson, "markdown")))
     following = LESSONS[LESSONS.index(lesson) + 1 :]
     assert {path.name for path in (following if lesson == LESSONS[0] else following[:1])} <= set(targets)
