@@ -29,5 +29,5 @@ def test_the_fine_run_sheds_vortices_as_in_the_benchmark(monkeypatch):
 
     # The values of FeatFlow's finest run. The coarse run misses each of these bounds.
     assert names["strouhal"] == pytest.approx(0.30184, rel=0.005)
-    assert names["drag"][names["last"]].max() == pytest.approx(3.2274, rel=0.005)
-    assert names["lift"][names["last"]].max() == pytest.approx(0.9866, rel=0.02)
+    assert names["drag"][names["last_swing"]].max() == pytest.approx(3.2274, rel=0.005)
+    assert names["lift"][names["last_swing"]].max() == pytest.approx(0.9866, rel=0.02)
