@@ -101,7 +101,9 @@ def cut(view):
     view.open()
     stage, start = view.stage, perf_counter()
     stage.edges.value = not stage.edges.value
-    if view.model.solid:
+    offered = stage.depth in stage.widget.children[0].children
+    assert offered or not view.model.solid or len(view.model.mesh.elem) == 1, "a solid has no cut"
+    if offered:
         shapes = set()
         for stage.axis.value, stage.depth.value in [(0, 0.0), (0, 0.7), (1, 0.7), (2, 0.7), (2, 1.0)]:
             shapes.add(tuple(part.vertices.tobytes() for part in stage.plot.objects[:1]))
