@@ -9,11 +9,10 @@ A part is known by the place in the final order at which it starts. So sorting t
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra, maximum_bipartite_matching
+from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_bipartite_matching
 
 from ..inputs import Ints, Mask
 
-LANDMARKS = 5
 SMALLEST = 32  # unknowns; a part of this size is not cut again
 FILL_RATIO = 8  # the factors have about this many entries for each one in the dense blocks of the separators
 
@@ -22,17 +21,19 @@ def nested_dissection(A: csr_array) -> tuple[Ints, int]:
     """The unknowns in a good order for elimination, and an estimate of the number of entries in the factors."""
     pattern = csr_array((np.ones(A.nnz, bool), A.indices, A.indptr), shape=A.shape)
     graph = csr_array(pattern + pattern.T)
+    degree = np.diff(graph.indptr)
 
     # A dense row, such as that of a mean, would make all the unknowns close neighbours. It goes last.
-    dense = np.diff(graph.indptr) > 10 * np.sqrt(A.shape[0])
+    dense = degree > 10 * np.sqrt(A.shape[0])
     if dense.any():
         graph = graph[~dense][:, ~dense]
     part, fill = np.full(len(dense), len(dense)), 0
     if not dense.all():
         part[~dense], fill = _dissect(graph)
 
-    # A zero on the diagonal makes a good pivot only after its neighbours have been eliminated.
-    return np.lexsort((A.diagonal() == 0, part)), fill
+    # Within a part, those with few neighbours go first, since they cause little fill. But a zero on the diagonal makes
+    # a good pivot only after its neighbours have been eliminated.
+    return np.lexsort((degree, A.diagonal() == 0, part)), fill
 
 
 def _dissect(graph: csr_array) -> tuple[Ints, int]:
@@ -42,67 +43,78 @@ def _dissect(graph: csr_array) -> tuple[Ints, int]:
     sizes = np.bincount(component)
     part = (np.cumsum(sizes) - sizes)[component]
     coordinates = _coordinates(graph, part)
-    reaches = [_highest_neighbour(graph, x) for x in coordinates]
 
     def in_part(chosen: Mask) -> Ints:
         """For each vertex, how many of the chosen ones its part holds."""
         return np.bincount(part[chosen], minlength=n)[part]
 
-    active, fill = np.ones(n, bool), 0
-    while True:
-        active &= in_part(active) > SMALLEST
-        right, border = _best_cuts(part, coordinates, reaches)
-        active &= in_part(right) > 0
-        if not active.any():
-            return part, FILL_RATIO * fill
-        separator = _vertex_cover(graph, active & border, active & right)
+    active, fill = sizes[component] > SMALLEST, 0
+    while active.any():
+        height = _above_best_cut(part, coordinates)
+        active &= in_part(height > 0) > 0
+        separator = _vertex_cover(graph, active & (height == 0), active & (height > 0) & (height <= 2))
         fill += int(in_part(separator)[separator].sum())
 
         # Each part makes room for its left half, then its right half, then its separator.
         active &= ~separator
-        left, right = active & ~right, active & right
+        left, right = active & (height <= 0), active & (height > 0)
         part += in_part(left) * (right | separator) + in_part(right) * separator
+        active &= in_part(active) > SMALLEST
+    return part, FILL_RATIO * fill
 
 
-def _coordinates(graph: csr_array, component: Ints) -> list[Ints]:
-    """A matrix has no geometry. The numbers of steps from a few landmarks, far apart, stand in for x, y and z."""
-    lengths, starts = graph.astype(float), np.unique(component)
+def _coordinates(graph: csr_array, component: Ints) -> Ints:
+    """A matrix has no geometry. Distances (k, n) from a few landmarks, far apart, stand in for x, y and z.
 
-    def steps_from_farthest(distance: Ints) -> Ints:
-        landmarks = np.lexsort((-distance, component))[starts]  # one in each component
-        return dijkstra(lengths, indices=landmarks, min_only=True).astype(int)
-
-    from_anywhere = steps_from_farthest(np.zeros_like(component))
-    coordinates = [steps_from_farthest(from_anywhere)]
-    while len(coordinates) < LANDMARKS:
-        coordinates.append(steps_from_farthest(np.min(coordinates, axis=0)))
-    return coordinates
-
-
-def _highest_neighbour(graph: csr_array, x: Ints) -> Ints:
-    """The highest x next to each vertex, which is the highest of each row's entries."""
-    return csr_array((x[graph.indices], graph.indices, graph.indptr), shape=graph.shape).max(axis=1).toarray().ravel()
-
-
-def _best_cuts(part: Ints, coordinates: list[Ints], reaches: list[Ints]) -> tuple[Mask, Mask]:
-    """Halve each part at the median of one coordinate: that which gives the shortest border for the best balance.
-
-    Returns the vertices on the right, and the border: those on the left that may have a neighbour on the right.
+    A step along an edge counts 2, and a vertex gets 1 more if it has a neighbour that lies a step further on. So the
+    vertices at any odd distance separate the nearer ones from the further ones.
     """
-    n = len(part)
-    size = np.bincount(part, minlength=n)
-    middle = part + size[part] // 2
-    right, border, best = np.zeros(n, bool), np.zeros(n, bool), np.zeros(n)
-    for x, reach in zip(coordinates, reaches, strict=True):
-        median = np.sort(part * n + x)[middle] - part * n  # sorts by part, and within a part by x
-        beyond = x >= median
-        touching = ~beyond & (reach >= median)
-        on_right = np.bincount(part, beyond, n)
-        merit = on_right * (size - on_right) / (1 + np.bincount(part, touching, n))
-        better = (merit > best)[part]
-        right, border = np.where(better, beyond, right), np.where(better, touching, border)
-        best = np.maximum(best, merit)
-    return right, border
+    n, starts = len(component), np.unique(component)
+
+    # One more vertex, the root, has an edge to a landmark in each component. One search from it then serves them all.
+    indices = np.concatenate([graph.indices, starts], dtype=np.int32)
+    pointers = np.concatenate([graph.indptr, [len(indices)]], dtype=np.int32)
+    rooted = csr_array((np.ones(len(indices)), indices, pointers), shape=(n + 1, n + 1))
+
+    def from_farthest(distance: Ints) -> Ints:
+        rooted.indices[graph.nnz :] = np.lexsort((-distance, component))[starts]
+        steps = _depths(breadth_first_order(rooted, n)[1])
+        furthest_neighbour = np.maximum.reduceat(steps[rooted.indices], pointers[:-1])
+        return (steps + furthest_neighbour)[:n]
+
+    count = np.clip(graph.nnz / n / 4, 5, 10)  # long rows make costly factors, which repay a wider choice of cuts
+    coordinates = [from_farthest(from_farthest(np.zeros_like(component)))]
+    while len(coordinates) < count:
+        coordinates.append(from_farthest(np.min(coordinates, axis=0)))
+    return np.array(coordinates)
+
+
+def _depths(parent: Ints) -> Ints:
+    """The steps from each vertex of a tree to its root, which comes last. Each round doubles the length of the jumps."""
+    root = len(parent) - 1
+    parent[root] = root
+    steps = np.sign(root - np.arange(root + 1, dtype=np.int32))
+    while parent.min() < root:
+        steps, parent = steps + steps[parent], parent[parent]
+    return steps
+
+
+def _above_best_cut(part: Ints, coordinates: Ints) -> Ints:
+    """Cut each part at an odd value of one coordinate: where few vertices lie, and many on either side.
+
+    Returns that coordinate of each vertex, less that value.
+    """
+    span, size = int(coordinates.max()) + 1, np.bincount(part)
+    best, axis, cut = np.zeros(len(size)), np.zeros_like(size), np.zeros_like(size)
+    for k, x in enumerate(coordinates):
+        pairs, width = np.unique(span * part + x, return_counts=True)  # sorted by part, and within a part by x
+        owner, value = np.divmod(pairs, span)
+        left = np.cumsum(width) - owner
+        merit = value % 2 * (left * (size[owner] - left) / np.sqrt(width))
+        np.maximum.at(best, owner, merit)
+        wins = merit == best[owner]
+        axis[owner[wins]], cut[owner[wins]] = k, value[wins]
+    return coordinates[axis[part], np.arange(len(part))] - cut[part]
 
 
 def _vertex_cover(graph: csr_array, left: Mask, right: Mask) -> Mask:
@@ -112,7 +124,6 @@ def _vertex_cover(graph: csr_array, left: Mask, right: Mask) -> Mask:
     unmatched vertex on the left, goes right by any edge, and returns by a matched one. Take the right end where a
     path arrives, and the left end elsewhere.
     """
-    right = right & (left @ graph)
     cut = graph[left][:, right]
     partner = maximum_bipartite_matching(cut, perm_type="column")  # of each left vertex, or -1
     matched = partner >= 0
