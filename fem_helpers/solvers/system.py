@@ -48,8 +48,8 @@ def solve(A: Any, b: ArrayLike, fixed: ArrayLike = (), values: ArrayLike = 0) ->
     """
     A = _copy_of_matrix(A)
     fixed = _as_fixed(fixed, A.shape[0])
-    _load_cases(b, fixed, values, A.shape[0])  # a mistake in them need not wait for the factors
-    return _factorize(A, fixed)(b, values)
+    loads, lifting = _load_cases(b, fixed, values, A.shape[0])  # a mistake in them need not wait for the factors
+    return _factorize(A, fixed)(loads, lifting).reshape(np.shape(b))
 
 
 def factorize(A: Any, fixed: ArrayLike = ()) -> Callable[..., Floats]:
@@ -66,28 +66,34 @@ def factorize(A: Any, fixed: ArrayLike = ()) -> Callable[..., Floats]:
     [1.0, 2.5, 4.0]
     """
     A = _copy_of_matrix(A)
-    return _factorize(A, _as_fixed(fixed, A.shape[0]))
-
-
-def _factorize(A: csr_array, fixed: Ints) -> Callable[..., Floats]:
-    """`factorize` for arguments that are known to be sound. A is used up."""
     n = A.shape[0]
-    is_fixed = np.zeros(n, bool)
+    fixed = _as_fixed(fixed, n)
+    complete = _factorize(A, fixed)
+
+    def solve_for(b: ArrayLike, values: ArrayLike = 0) -> Floats:
+        """Solve for the load b, (n,) or (n, k), with the fixed unknowns at `values`."""
+        return complete(*_load_cases(b, fixed, values, n)).reshape(np.shape(b))
+
+    return solve_for
+
+
+def _factorize(A: csr_array, fixed: Ints) -> Callable[[Floats, Floats], Floats]:
+    """A function that takes loads and liftings, and fills in the free unknowns of the liftings. A is used up."""
+    is_fixed = np.zeros(A.shape[0], bool)
     is_fixed[fixed] = True
     free = np.flatnonzero(~is_fixed)
     coupling = A[:, is_fixed]
     is_multiplier = A.diagonal()[is_fixed] == 0  # its column has other units than its neighbours'
+    comparable = coupling[:, ~is_multiplier] if is_multiplier.any() else coupling
     A = without(A, is_fixed)
-    _refuse_rows_of_round_off(A, largest_entries(coupling[:, ~is_multiplier])[free], free)
+    _refuse_rows_of_round_off(A, largest_entries(comparable)[free], free)
     inverse = general_inverse(A) if free.size else np.copy
 
-    def solve_for(b: ArrayLike, values: ArrayLike = 0) -> Floats:
-        """Solve for the load b, (n,) or (n, k), with the fixed unknowns at `values`."""
-        loads, u = _load_cases(b, fixed, values, n)
+    def complete(loads: Floats, u: Floats) -> Floats:
         u[free] = inverse((loads - coupling @ u[is_fixed])[free])
-        return u.reshape(np.shape(b))
+        return u
 
-    return solve_for
+    return complete
 
 
 def _refuse_rows_of_round_off(A: csr_array, left_out: Floats, free: Ints) -> None:
