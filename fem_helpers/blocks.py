@@ -31,6 +31,8 @@ def block_size(numbers: int) -> int:
 
 def each_block(work: Callable[[slice], T], n: int, size: int = BLOCK, least: int = THREADED) -> list[T]:
     """Call `work` on every block of 0, ..., n - 1, with a thread for each half. The results come in order."""
+    if n < least:
+        return [work(block) for block in blocks(n, size)]
     done = map_ahead(lambda half: [work(block) for block in blocks(half.stop, size, half.start)], halves(n, least))
     return [result for half in done for result in half]
 

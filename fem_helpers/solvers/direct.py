@@ -101,7 +101,8 @@ def _weakest_direction(factors: Factors) -> Floats:
 
 
 def _random(n: int) -> Floats:
-    return np.random.default_rng(0).standard_normal(n)
+    """Numbers with no pattern that a mesh could share. A true generator is slow to start."""
+    return np.sin(np.arange(1.0, n + 1) ** 2)
 
 
 def largest_entries(A: csr_array) -> Floats:

@@ -11,7 +11,7 @@ from ..inputs import Floats, Ints
 
 Inverse: TypeAlias = Callable[[Floats], Floats]  # takes r, and returns inverse(A) @ r or something like it
 
-DISSECT_FROM = 200_000  # entries; for fewer, SuperLU's own minimum degree ordering is quicker
+DISSECT_FROM = 150_000  # entries; for fewer, SuperLU's own minimum degree ordering is quicker
 LONG_ROW = 3_000  # entries; but its time grows like the square of the longest row
 BYTES_PER_ENTRY = 12
 
@@ -67,8 +67,10 @@ def _superlu(A: csc_array, ordering: Any, pivoting: float) -> Any:
 
     # By default SuperLU pads small groups of columns with zeros. On a refined mesh, that can take 100 times as long.
     symmetric: dict[str, Any] = {"relax": 1, "options": {"SymmetricMode": True}} if pivoting < 1 else {}
+    # It works on a panel of up to 20 columns, held dense. Beside the factors of short rows, that is much memory.
+    panel = min(20, 4 + A.nnz // (2 * A.shape[0] + 1))
     try:
-        return splu(A, permc_spec=ordering, diag_pivot_thresh=pivoting, **symmetric)
+        return splu(A, permc_spec=ordering, diag_pivot_thresh=pivoting, panel_size=panel, **symmetric)
     except (RuntimeError, MemoryError, SystemError) as error:  # SuperLU reports a failed allocation as any of these
         if isinstance(error, RuntimeError) and not any(word in str(error).lower() for word in ("alloc", "memory")):
             raise singular() from None
