@@ -15,6 +15,7 @@ from .harness import Row, race, require, time_growth
 CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 RADIUS = 0.2
 AT_THE_CENTRE, SLOPE = 0.0045, 0.0275  # of the size, for 20,000 triangles
+TENFOLD = 10**0.5  # the fineness that gives ten times as many
 
 
 def size(x: Any, y: Any, fineness: float = 1) -> Any:
@@ -41,9 +42,9 @@ def by_gmsh(set_size: Callable[[], None]) -> tuple[Floats, Ints]:
     return coordinates.reshape(-1, 3)[tags.argsort(), :2], mesh.getElementsByType(2)[1].reshape(-1, 3) - 1
 
 
-def python_size() -> None:
+def python_size(fineness: float = 1) -> None:
     """Gmsh calls our function, a point at a time."""
-    gmsh.model.mesh.setSizeCallback(lambda dim, tag, x, y, z, lc: size(x, y))
+    gmsh.model.mesh.setSizeCallback(lambda dim, tag, x, y, z, lc: size(x, y, fineness))
 
 
 def formula_size() -> None:
@@ -53,15 +54,15 @@ def formula_size() -> None:
     field.setAsBackgroundMesh(1)
 
 
-def check(results: dict[str, Any]) -> None:
-    """Each mesh must fill the plate with about 20,000 triangles."""
+def check(results: dict[str, Any], triangles: int = 20_000) -> None:
+    """Each mesh must fill the plate with about so many triangles."""
     for name, (node, elem) in results.items():
         require(abs(fem.measures(node, elem).sum() - (4 - np.pi * RADIUS**2)) < 1e-3, f"the area of {name} is wrong")
-        require(18_000 < len(elem) < 22_000, f"{name} has {len(elem):,} triangles")
+        require(0.9 < len(elem) / triangles < 1.1, f"{name} has {len(elem):,} triangles")
 
 
 def run() -> list[Row]:
-    """20,000 triangles against Gmsh, and 200,000 against those."""
+    """20,000 and 200,000 triangles against Gmsh, and against each other."""
     gmsh.initialize(readConfigFiles=False)
     for option in ["General.Terminal", "Mesh.MeshSizeExtendFromBoundary", "Mesh.MeshSizeFromPoints"]:
         gmsh.option.setNumber(option, 0)
@@ -71,10 +72,13 @@ def run() -> list[Row]:
         "formula": partial(by_gmsh, formula_size),
     }
     seconds = race(runners, check)
+    fine = {"ours": partial(ours, TENFOLD), "Python": partial(by_gmsh, partial(python_size, TENFOLD))}
+    fine_seconds = race(fine, partial(check, triangles=200_000))
     gmsh.finalize()
     work = "Mesh a plate, 20,000 graded triangles"
     return [
         Row(work, "Gmsh, same size function", seconds["ours"], seconds["Python"], target=1),
         Row(work, "Gmsh, size as its own formula", seconds["ours"], seconds["formula"]),
-        time_growth("meshing 200,000 triangles", ours, partial(ours, 10**0.5)),
+        Row("The same, 200,000 triangles", "Gmsh, same size function", fine_seconds["ours"], fine_seconds["Python"]),
+        time_growth("meshing 200,000 triangles", ours, fine["ours"]),
     ]

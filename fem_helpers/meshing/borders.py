@@ -4,10 +4,9 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..inputs import Floats, Ints, Mask, MeshError
-from .curves import Piece, Points, place, xy
+from .curves import Piece, Points, place, tree_of, xy
 
 RESOLUTION = 1e-6  # points that are closer than this, as a share of the outline's width, count as one
 MAX_NODES = 20_000  # on the borders
@@ -37,6 +36,8 @@ class Borders:
     def __init__(self, loops: dict[str, list[Piece]]) -> None:
         outline = np.hstack([piece.z for piece in loops["outline"]])
         self.node, self.width = outline[:1], abs(outline - outline[0]).max()
+        if self.width and not 1e-50 < self.width < 1e50:  # cubes of lengths must stay within floating-point range
+            raise MeshError(f"The outline from {place(outline[0])} is {self.width:.3g} wide. Choose other units.")
         self.tolerance = RESOLUTION * self.width
         for label, pieces in loops.items():
             for before, after in pairwise([pieces[-1], *pieces]):
@@ -115,7 +116,7 @@ class Borders:
     def intruders(self, z: Points, reach: float) -> Any:
         """For each segment, a list of the points z that lie within `reach` times its diametral circle."""
         a, b = self.node[self.segment.T]
-        return cKDTree(xy(z)).query_ball_point(xy(a + b) / 2, reach * abs(b - a) / 2)
+        return tree_of(z).query_ball_point(xy(a + b) / 2, reach * abs(b - a) / 2)
 
     def segments_of(self, *labels: str) -> Ints:
         """The segments (n, 2) of these loops."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import cKDTree
 
 from ..arguments import as_finite
 from ..inputs import Floats, MeshError
@@ -127,6 +128,11 @@ def _as_points(given: ArrayLike, label: str, count: int = 0) -> Points:
 def xy(z: Points) -> Floats:
     """The points (n,) as coordinates (n, 2)."""
     return np.column_stack([z.real, z.imag])
+
+
+def tree_of(z: Points) -> Any:
+    """A k-d tree, to find which of the points z lie near others. Balancing it would cost more than it saves."""
+    return cKDTree(xy(z), balanced_tree=False)
 
 
 def place(z: complex) -> str:

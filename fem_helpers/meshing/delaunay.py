@@ -7,25 +7,24 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import Delaunay, cKDTree
 
 from ..inputs import Data, Floats, Ints, Mask, MeshError, MeshWarning, sample
 from ..mesh import Mesh
-from ..mesh.topology import all_sides, among, row_keys, side_vertices
+from ..mesh.topology import all_sides, among, mask_of, side_vertices, sort_rows
 from .borders import Borders
-from .curves import Function, Loop, Points, pieces_of, place, xy
+from .cavity import to_circumcentre, with_new_nodes
+from .curves import Function, Loop, Points, pieces_of, place, tree_of, xy
 
 SKINNY = 0.4695  # the sine of 28 degrees. A triangle with a smaller angle is split
 TOLERABLE = 0.3421  # the sine of 20 degrees, which is enough in a sharp corner
 MAX_RADIUS = 0.74  # of a circumcircle, in sizes. The edges then come out one size long on average
 MAX_TRIANGLES = 1_000_000
 MAX_ROUNDS = 200
-QHULL = "Qbb Q12 Q5 Q7"  # the last two skip a final check and work depth first, which saves about a third
-FRAME = 4 * np.exp(1j * np.arange(6))  # nodes far outside, which keep the borders off the convex hull
+FRAME = 6 * np.exp(2j * np.arange(3))  # a triangle round everything, which keeps the borders off the convex hull
 
 # A symmetric shape is full of ties, such as four nodes on one circle. A slight shear decides them, so that
 # round-off does not: the mesh is then the same in any units and at any offset.
-SHEAR = [[1, 1.3e-4], [0, 1.00007]]
+SHEAR = np.array([1 + 1.3e-4j, 1.00007j])
 
 
 def triangulate(
@@ -87,7 +86,7 @@ def triangulate(
         borders.add_nodes(k, piece.divide(wanted))
     borders.link()
     elem, within = _refine(borders, wanted, len(boundary))
-    used = np.unique(elem)
+    used = np.flatnonzero(mask_of(elem, len(borders.node)))
 
     named = defaultdict(list)
     for label in boundary:
@@ -107,19 +106,20 @@ def triangulate(
 
 def _refine(borders: Borders, size: Function, boundary_loops: int) -> tuple[Ints, Mask]:
     """Add nodes until all triangles are good. Returns them (NT, 3), and which lie in each region (R, NT)."""
+    whole = len(borders.node) + np.array([[0, 1, 2]])  # all the triangles in the frame, which is the first of them
     borders.node = np.append(borders.node, borders.node[0] + borders.width * FRAME)
     for _ in range(MAX_ROUNDS):
-        elem, patch = _conforming_delaunay(borders)
-        inside, within = _classify(borders, elem, patch, boundary_loops)
-        order = row_keys(elem).argsort()  # Qhull's own order depends on round-off
+        whole, patch = _conforming_delaunay(borders, whole)
+        inside, within = _classify(borders, whole, patch, boundary_loops)
+        order = sort_rows(whole)[0]  # Qhull's own order depends on round-off
         kept = order[inside[patch[order]]]
-        elem = elem[kept]
+        elem = whole.take(kept, axis=0)
 
         z = borders.node[elem]
-        u, v = z[:, 1] - z[:, 0], z[:, 2] - z[:, 0]
-        area = (u.conj() * v).imag / 2
-        to_centre = u * v * (u - v).conj() / (4j * area)  # from the first vertex to the circumcentre
+        length = abs(z[:, [1, 2, 0]] - z[:, [2, 0, 1]])  # side i lies opposite vertex i
+        to_centre = to_circumcentre(z)
         radius, wanted = abs(to_centre), size(z.mean(axis=1))
+        area = length.prod(axis=1) / (4 * radius)
 
         count = 2.3 * area * np.maximum(wanted, size(z[:, 0])) ** -2  # 2.3 triangles fill a size²
         if count.sum() > MAX_TRIANGLES:
@@ -128,7 +128,6 @@ def _refine(borders: Borders, size: Function, boundary_loops: int) -> tuple[Ints
                 f"{MAX_TRIANGLES:,} triangles. Ask for a coarser one, and use refine on that."
             )
 
-        length = abs(np.c_[u - v, v, u])  # side i lies opposite vertex i
         sine = length.min(axis=1) / (2 * radius)  # of the smallest angle
         bad = sine < SKINNY
         shortest = side_vertices(elem, np.flatnonzero(bad) * 3 + length[bad].argmin(axis=1))
@@ -142,22 +141,24 @@ def _refine(borders: Borders, size: Function, boundary_loops: int) -> tuple[Ints
     raise MeshError(f"No good triangles were found near {place(z[bad][0, 0])}. Blunt the corner, or widen the gap.")
 
 
-def _conforming_delaunay(borders: Borders) -> tuple[Ints, Ints]:
+def _conforming_delaunay(borders: Borders, elem: Ints) -> tuple[Ints, Ints]:
     """Split segments until all are Delaunay edges. Returns the triangles, and the patch between borders of each."""
     while True:
         unfit = borders.intruders(borders.node, 0.998).astype(bool)
         if not unfit.any():
-            delaunay = Delaunay(xy(borders.node - borders.node[0]) / borders.width @ SHEAR, qhull_options=QHULL)
-            sides = all_sides(delaunay.simplices)
-            on_border = among(sides, borders.segment)
+            elem = with_new_nodes(xy(borders.node - borders.node[0]) / borders.width @ SHEAR, elem)
+            sides = all_sides(elem)
+            on_border = mask_of(borders.segment, len(borders.node))[sides[:, 0]]  # only these can be
+            on_border[on_border] = among(sides[on_border], borders.segment)
             unfit = ~among(borders.segment, sides[on_border])
             if not unfit.any():
                 break
         borders.split(unfit)
 
-    elem, neighbour = delaunay.simplices, delaunay.neighbors.ravel()
-    crossable = np.flatnonzero(~on_border & (neighbour >= 0))
-    links = csr_array((np.ones(len(crossable)), (crossable // 3, neighbour[crossable])), shape=(len(elem),) * 2)
+    order, alike = sort_rows(sides)
+    crossable = np.flatnonzero(alike & ~on_border[order[1:]])
+    neighbours = order[crossable] // 3, order[crossable + 1] // 3
+    links = csr_array((np.ones(len(crossable)), neighbours), shape=(len(elem),) * 2)
     return elem, connected_components(links, directed=False)[1]
 
 
@@ -184,7 +185,7 @@ def _least_sine(borders: Borders, shortest: Ints, size: Floats) -> Floats:
     ends = np.full((len(borders.node), 2), -1)  # for a node on a piece, the corners at the ends of that piece
     ends[borders.segment] = borders.ends[borders.owner, None]
     a, b = borders.node[shortest.T]
-    corner = cKDTree(xy(borders.node[: borders.corner_count])).query(xy(a))[1]
+    corner = tree_of(borders.node[: borders.corner_count]).query(xy(a))[1]
     across = (corner == ends[shortest].T).any(axis=0).all(axis=0) & ~among(shortest, borders.segment)
     tip, gap = borders.node[corner], abs(b - a)
     reach = np.maximum(abs(a - tip), abs(b - tip))
@@ -197,7 +198,7 @@ def _insert(borders: Borders, centre: Points, room: Floats) -> None:
 
     Where one would encroach on a segment, split that segment instead.
     """
-    tree, free, chosen = cKDTree(xy(centre)), np.ones(len(centre), bool), []
+    tree, free, chosen = tree_of(centre), np.ones(len(centre), bool), []
     for k, point in enumerate(tree.data):
         if free[k]:
             chosen.append(k)

@@ -188,6 +188,11 @@ def test_the_mesh_is_the_same_in_any_units_and_at_any_offset(unit, offset):
     assert np.array_equal(other.elem, mesh.elem)
 
 
+@pytest.mark.parametrize("unit", [1e-49, 1e49])
+def test_the_mesh_is_the_same_in_the_most_extreme_units_allowed(unit):
+    assert np.array_equal(plate(unit).elem, plate().elem)
+
+
 @pytest.mark.parametrize("size", [lambda p: 0.03 + 0 * p[:, 0], lambda p: 1e-4 + 0.1 * np.hypot(*(p - [0.3, 0]).T)])
 def test_edges_follow_the_size(size):
     mesh = triangulate(SQUARE, size)
@@ -279,6 +284,7 @@ REFUSED = [
     ({"outline": []}, "outline has shape"),
     ({"outline": lambda t: SQUARE}, r"outline\(t\) has shape \(4, 2\)"),
     ({"outline": np.random.default_rng(0).random((500, 2))}, "cross"),
+    *(({"outline": unit * np.array(SQUARE), "size": unit / 10}, "other units") for unit in (1e-200, 1e-120, 1e120)),
     ({"outline": {}}, "outline has no sides"),
     ({"outline": {"a": [(0, 0), (1, 0)], "b": [(1, 0.1), (0, 1)]}}, r"'a' ends at \(1, 0\), but 'b' starts at"),
     ({"holes": [arc((1, 0.5), 0.2)]}, r"outline crosses or touches holes\[0\] near \((1|0\.9)"),
