@@ -50,11 +50,11 @@ def memory_limit() -> float:
         return 8e9
 
 
-def check_memory(size: int, request: str, remedy: str) -> None:
+def check_memory(size: int, request: str, remedy: str, error: type[Exception] = MeshError) -> None:
     """Refuse arrays of `size` bytes if they would pass the limit, before any is built."""
     limit = memory_limit()
     if size > limit:
-        raise MeshError(
-            f"{request} is too large: it would take {size / 1e9:,.1f} GB of memory, and the limit on this "
+        raise error(
+            f"{request} is too large: it would take about {size / 1e9:,.1f} GB of memory, and the limit on this "
             f"computer is {limit / 1e9:.1f} GB. {remedy}"
         )

@@ -5,12 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from ..inputs import Data, Floats, Ints, Mask, MeshError, MeshWarning, sample
 from ..mesh import Mesh
-from ..mesh.topology import all_sides, among, mask_of, side_vertices, sort_rows
+from ..mesh.topology import all_sides, among, connected_pieces, mask_of, side_vertices, sort_rows
 from .borders import Borders
 from .cavity import to_circumcentre, with_new_nodes
 from .curves import Function, Loop, Points, pieces_of, place, tree_of, xy
@@ -156,10 +154,8 @@ def _conforming_delaunay(borders: Borders, elem: Ints) -> tuple[Ints, Ints]:
         borders.split(unfit)
 
     order, alike = sort_rows(sides)
-    crossable = np.flatnonzero(alike & ~on_border[order[1:]])
-    neighbours = order[crossable] // 3, order[crossable + 1] // 3
-    links = csr_array((np.ones(len(crossable)), neighbours), shape=(len(elem),) * 2)
-    return elem, connected_components(links, directed=False)[1]
+    k = np.flatnonzero(alike & ~on_border[order[1:]])  # the sides that two triangles of one patch share
+    return elem, connected_pieces(order[k] // 3, order[k + 1] // 3, len(elem))
 
 
 def _classify(borders: Borders, elem: Ints, patch: Ints, boundary_loops: int) -> tuple[Mask, Mask]:

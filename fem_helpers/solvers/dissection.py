@@ -90,7 +90,7 @@ def _coordinates(graph: csr_array, component: Ints) -> Ints:
 
 
 def _depths(parent: Ints) -> Ints:
-    """The steps from each vertex of a tree to its root, which comes last. Each round doubles the length of the jumps."""
+    """The steps from each vertex of a tree to its root, which comes last. The jumps double in each round."""
     root = len(parent) - 1
     parent[root] = root
     steps = np.sign(root - np.arange(root + 1, dtype=np.int32))

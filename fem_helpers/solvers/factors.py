@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..arguments import memory_limit
+from ..arguments import check_memory
 from ..inputs import Floats, Ints
 
 Inverse: TypeAlias = Callable[[Floats], Floats]  # takes r, and returns inverse(A) @ r or something like it
@@ -40,26 +40,17 @@ class Factors:
         ordering = "MMD_AT_PLUS_A" if pivoting < 1 else "COLAMD"
         if A.nnz >= DISSECT_FROM or np.diff(A.indptr).max(initial=0) >= LONG_ROW:
             order, fill = nested_dissection(A)
-            self._refuse_if_too_large(fill)
+            check_memory(BYTES_PER_ENTRY * fill, f"A factorization for {self.size:,} unknowns", REMEDY, MemoryError)
             if pivoting < 1:
                 self.order, ordering = order, "NATURAL"
-        self.lu = _superlu(self._reordered(A), ordering, pivoting)
+        reordered = A[order].tocsc()[:, order] if ordering == "NATURAL" else A.tocsc()
+        self.lu = _superlu(reordered, ordering, pivoting)
 
     def solve(self, b: Floats, trans: Literal["N", "T"] = "N") -> Floats:
         """The solution of A x = b, or of its transpose, for b (n,) or (n, k)."""
         x = np.empty_like(b)
         x[self.order] = self.lu.solve(b[self.order], trans)
         return x
-
-    def _reordered(self, A: csr_array) -> csc_array:
-        return A.tocsc() if isinstance(self.order, slice) else A[self.order].tocsc()[:, self.order]
-
-    def _refuse_if_too_large(self, fill: int) -> None:
-        if BYTES_PER_ENTRY * fill > memory_limit():
-            raise MemoryError(
-                f"The factors for {self.size:,} unknowns would take about {BYTES_PER_ENTRY * fill / 1e9:,.0f} GB of "
-                f"memory, and the limit on this computer is {memory_limit() / 1e9:.1f} GB. {REMEDY}"
-            )
 
 
 def _superlu(A: csc_array, ordering: Any, pivoting: float) -> Any:

@@ -157,10 +157,10 @@ def test_over_constrained_saddle_points_are_refused_without_a_crash_or_a_word():
 
 
 def test_factors_that_cannot_fit_are_refused_before_they_are_begun(monkeypatch):
-    monkeypatch.setattr(factors, "memory_limit", lambda: 1e8)
+    monkeypatch.setattr("fem_helpers.arguments.memory_limit", lambda: 1e8)
     monkeypatch.setattr("scipy.sparse.linalg.splu", lambda *_, **__: pytest.fail("it began"))
     V = fem.Space(fem.cube_mesh(36))
-    with pytest.raises(MemoryError, match=r"42,875 unknowns would take about .* GB .* coarser mesh"):
+    with pytest.raises(MemoryError, match=r"42,875 unknowns is too large: it would take about .* GB .* coarser mesh"):
         fem.solve(V.stiffness_matrix(), np.ones(V.size), V.boundary_dofs())
     with pytest.raises(MemoryError, match="would take about"):
         fem.solve_poisson(V, 1, solver="direct")

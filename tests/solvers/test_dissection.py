@@ -4,7 +4,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import fem_helpers as fem
-from fem_helpers.solvers.dissection import _vertex_cover, nested_dissection
+from fem_helpers.solvers.dissection import _coordinates, _vertex_cover, nested_dissection
 
 
 def entries_of_factors(A, order):
@@ -33,6 +33,38 @@ def test_the_estimate_holds_in_three_dimensions():
     assert 0.5 < estimate / entries_of_factors(A, order) < 2
 
 
+def test_the_first_cut_finds_a_narrow_neck_far_from_the_middle():
+    """Two grids, one twice the other, hang together by a single edge. One of its ends must come last."""
+    small, large = shuffled(fem.square_mesh(20)), shuffled(fem.square_mesh(30))
+    A = sparse.block_diag([small, large], format="lil")
+    ends = [np.diff(small.indptr).argmin(), small.shape[0] + np.diff(large.indptr).argmin()]  # a corner of each
+    A[ends, ends[::-1]] = 1
+    assert nested_dissection(sparse.csr_array(A))[0][-1] in ends
+
+
+def test_quadratic_elements_in_the_plane_get_no_more_fill_than_by_minimum_degree():
+    V = fem.Space(fem.square_mesh(80), 2)
+    free = np.setdiff1d(np.arange(V.size), V.boundary_dofs())
+    A = V.stiffness_matrix()[free][:, free]
+    A.eliminate_zeros()
+    theirs = splu(A.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, options={"SymmetricMode": True}).nnz
+    assert entries_of_factors(A, nested_dissection(A)[0]) <= theirs
+
+
+def test_distances_on_a_path_count_its_steps_twice():
+    path = sparse.csr_array(np.eye(6, k=1) + np.eye(6) + np.eye(6, k=-1), dtype=bool)
+    from_one_end, from_the_other = _coordinates(path, np.zeros(6, int))[:2]
+    assert np.diff(from_the_other).tolist() == [2, 2, 2, 2, 1]  # the last vertex has no neighbour further on
+    assert from_the_other[0] % 2 == 1
+    assert from_one_end.tolist() == from_the_other[::-1].tolist()
+
+
+def test_the_width_of_the_indices_makes_no_difference():
+    A = shuffled(fem.square_mesh(20))
+    wide = sparse.csr_array((A.data, A.indices.astype(np.int64), A.indptr.astype(np.int64)))
+    assert np.array_equal(nested_dissection(wide)[0], nested_dissection(A)[0])
+
+
 def test_separate_pieces_cost_what_each_costs_alone():
     A = shuffled(fem.square_mesh(30))
     many = sparse.block_diag([A] * 9, format="csr")
@@ -54,6 +86,9 @@ def test_a_dense_row_goes_last_and_changes_nothing_else():
         np.ones((200, 200)),
         np.eye(200, k=1),
         np.zeros((50, 50)),
+        np.pad(np.eye(200, k=1), 5),
+        np.eye(90, k=1) + np.eye(90, k=-89),
+        np.add.outer(np.arange(80) == 0, np.zeros(80)),
         np.kron(np.eye(3), np.ones((70, 70))),
     ],
 )
