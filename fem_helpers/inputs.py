@@ -138,7 +138,7 @@ def as_elements(chosen: ArrayLike, NT: int, name: str) -> Ints:
         problem = "is out of range" if wrong[0] == np.floor(wrong[0]) else "is not a whole number"
         raise MeshError(f"{name} holds {wrong[0]}, which {problem}. Give element numbers from 0 to {NT - 1}.")
     warn_if_mask(given, NT, name)
-    return np.flatnonzero(np.bincount(given.ravel().astype(np.int64)))
+    return np.flatnonzero(np.bincount(given.ravel().astype(int)))
 
 
 def warn_if_mask(indices: NDArray[Any], n: int, name: str) -> None:

@@ -19,7 +19,7 @@ FILL_RATIO = 8  # the factors have about this many entries for each one in the d
 
 def nested_dissection(A: csr_array) -> tuple[Ints, int]:
     """The unknowns in a good order for elimination, and an estimate of the number of entries in the factors."""
-    pattern = csr_array((np.ones(A.nnz, bool), A.indices, A.indptr), shape=A.shape)
+    pattern = csr_array((np.ones(A.nnz, bool), A.indices.astype(np.int32), A.indptr.astype(np.int32)), shape=A.shape)
     graph = csr_array(pattern + pattern.T)
     degree = np.diff(graph.indptr)
 
@@ -104,7 +104,7 @@ def _above_best_cut(part: Ints, coordinates: Ints) -> Ints:
 
     Returns that coordinate of each vertex, less that value.
     """
-    span, size = int(coordinates.max()) + 1, np.bincount(part)
+    span, size = np.int64(coordinates.max()) + 1, np.bincount(part)
     best, axis, cut = np.zeros(len(size)), np.zeros_like(size), np.zeros_like(size)
     for k, x in enumerate(coordinates):
         pairs, width = np.unique(span * part + x, return_counts=True)  # sorted by part, and within a part by x

@@ -40,9 +40,11 @@ class Factors:
         ordering = "MMD_AT_PLUS_A" if pivoting < 1 else "COLAMD"
         if A.nnz >= DISSECT_FROM or np.diff(A.indptr).max(initial=0) >= LONG_ROW:
             order, fill = nested_dissection(A)
-            check_memory(BYTES_PER_ENTRY * fill, f"A factorization for {self.size:,} unknowns", REMEDY, MemoryError)
-            if pivoting < 1:
-                self.order, ordering = order, "NATURAL"
+            # A mesh gives less fill than this. A graph such as a tree can give far more, and suits minimum degree.
+            if fill < 20 * (A.nnz * self.size) ** (2 / 3):
+                check_memory(BYTES_PER_ENTRY * fill, f"A system of {self.size:,} unknowns", REMEDY, MemoryError)
+                if pivoting < 1:
+                    self.order, ordering = order, "NATURAL"
         reordered = A[order].tocsc()[:, order] if ordering == "NATURAL" else A.tocsc()
         self.lu = _superlu(reordered, ordering, pivoting)
 

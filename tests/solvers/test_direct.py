@@ -156,6 +156,21 @@ def test_over_constrained_saddle_points_are_refused_without_a_crash_or_a_word():
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
 
 
+@pytest.mark.parametrize("branching", ["binary", "random"])
+def test_a_large_tree_is_no_mesh_but_is_solved_with_little_memory(branching, monkeypatch):
+    """A network of pipes, say. Its levels are too wide to be separators, yet it can be factored with no fill."""
+    monkeypatch.setattr("fem_helpers.arguments.memory_limit", lambda: 1e8)
+    child = np.arange(1, 200_000)
+    parent = (child - 1) // 2 if branching == "binary" else np.random.default_rng(0).integers(child)
+    A = fem.assemble(np.tile([[1, -1], [-1, 1]], (len(child), 1, 1)), np.column_stack([parent, child]))
+    assert_recovers(A, 1, [0], tolerance=1e-8)
+
+
+def test_a_matrix_with_wide_indices():
+    A = stokes(1)[0].tocsr()[:300, :300] + sparse.eye_array(300)
+    assert_recovers(sparse.csr_array((A.data, A.indices.astype(np.int64), A.indptr.astype(np.int64))), 1)
+
+
 def test_factors_that_cannot_fit_are_refused_before_they_are_begun(monkeypatch):
     monkeypatch.setattr("fem_helpers.arguments.memory_limit", lambda: 1e8)
     monkeypatch.setattr("scipy.sparse.linalg.splu", lambda *_, **__: pytest.fail("it began"))
