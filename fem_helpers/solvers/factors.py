@@ -40,8 +40,9 @@ class Factors:
         ordering = "MMD_AT_PLUS_A" if pivoting < 1 else "COLAMD"
         if A.nnz >= DISSECT_FROM or np.diff(A.indptr).max(initial=0) >= LONG_ROW:
             order, fill = nested_dissection(A)
-            # A mesh gives less fill than this. A graph such as a tree can give far more, and suits minimum degree.
-            if fill < 20 * (A.nnz * self.size) ** (2 / 3):
+            # A mesh stays well below this, which is n^(4/3) times the square of a row's length. A graph such as a tree
+            # has no narrow levels to cut along, and is left to minimum degree.
+            if fill < A.nnz**2 / self.size ** (2 / 3):
                 check_memory(BYTES_PER_ENTRY * fill, f"A system of {self.size:,} unknowns", REMEDY, MemoryError)
                 if pivoting < 1:
                     self.order, ordering = order, "NATURAL"
@@ -60,7 +61,7 @@ def _superlu(A: csc_array, ordering: Any, pivoting: float) -> Any:
 
     # By default SuperLU pads small groups of columns with zeros. On a refined mesh, that can take 100 times as long.
     symmetric: dict[str, Any] = {"relax": 1, "options": {"SymmetricMode": True}} if pivoting < 1 else {}
-    # It works on a panel of up to 20 columns, held dense. Beside the factors of short rows, that is much memory.
+    # It holds a panel of columns dense. If rows are short, the full 20 would take as much memory as the factors.
     panel = min(20, 4 + A.nnz // (2 * A.shape[0] + 1))
     try:
         return splu(A, permc_spec=ordering, diag_pivot_thresh=pivoting, panel_size=panel, **symmetric)

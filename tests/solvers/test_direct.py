@@ -156,11 +156,12 @@ def test_over_constrained_saddle_points_are_refused_without_a_crash_or_a_word():
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
 
 
+@pytest.mark.parametrize("n", [60_000, 200_000])
 @pytest.mark.parametrize("branching", ["binary", "random"])
-def test_a_large_tree_is_no_mesh_but_is_solved_with_little_memory(branching, monkeypatch):
+def test_a_large_tree_is_no_mesh_but_is_solved_with_little_memory(branching, n, monkeypatch):
     """A network of pipes, say. Its levels are too wide to be separators, yet it can be factored with no fill."""
     monkeypatch.setattr("fem_helpers.arguments.memory_limit", lambda: 1e8)
-    child = np.arange(1, 200_000)
+    child = np.arange(1, n)
     parent = (child - 1) // 2 if branching == "binary" else np.random.default_rng(0).integers(child)
     A = fem.assemble(np.tile([[1, -1], [-1, 1]], (len(child), 1, 1)), np.column_stack([parent, child]))
     assert_recovers(A, 1, [0], tolerance=1e-8)
