@@ -104,7 +104,7 @@ def triangulate(
 
 def _refine(borders: Borders, size: Function, boundary_loops: int) -> tuple[Ints, Mask]:
     """Add nodes until all triangles are good. Returns them (NT, 3), and which lie in each region (R, NT)."""
-    whole = len(borders.node) + np.array([[0, 1, 2]])  # all the triangles in the frame, which is the first of them
+    whole = len(borders.node) + np.array([[0, 1, 2]])  # the triangles that fill the frame: one, to begin with
     borders.node = np.append(borders.node, borders.node[0] + borders.width * FRAME)
     for _ in range(MAX_ROUNDS):
         whole, patch = _conforming_delaunay(borders, whole)
