@@ -138,7 +138,8 @@ def as_elements(chosen: ArrayLike, NT: int, name: str) -> Ints:
         problem = "is out of range" if wrong[0] == np.floor(wrong[0]) else "is not a whole number"
         raise MeshError(f"{name} holds {wrong[0]}, which {problem}. Give element numbers from 0 to {NT - 1}.")
     warn_if_mask(given, NT, name)
-    return np.flatnonzero(np.bincount(given.ravel().astype(int)))
+    numbers = np.sort(given.ravel().astype(np.int64))  # a mask would cost NT for each of thousands of regions
+    return numbers[np.diff(numbers, prepend=-1) > 0]
 
 
 def warn_if_mask(indices: NDArray[Any], n: int, name: str) -> None:
