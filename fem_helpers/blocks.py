@@ -31,8 +31,6 @@ def block_size(numbers: int) -> int:
 
 def each_block(work: Callable[[slice], T], n: int, size: int = BLOCK, least: int = THREADED) -> list[T]:
     """Call `work` on every block of 0, ..., n - 1, with a thread for each half. The results come in order."""
-    if n < least:
-        return [work(block) for block in blocks(n, size)]
     done = map_ahead(lambda half: [work(block) for block in blocks(half.stop, size, half.start)], halves(n, least))
     return [result for half in done for result in half]
 
@@ -44,11 +42,12 @@ def halves(n: int, least: int = THREADED) -> list[slice]:
 
 def map_ahead(work: Callable[[S], T], tasks: Sequence[S]) -> Iterator[T]:
     """Like `map`, but two threads work ahead while the caller uses the results."""
-    with ThreadPoolExecutor(2) as pool:
-        if len(tasks) > 1 and _start(pool):
-            yield from pool.map(work, tasks)
-        else:
-            yield from map(work, tasks)
+    if len(tasks) > 1:
+        with ThreadPoolExecutor(2) as pool:
+            if _start(pool):
+                yield from pool.map(work, tasks)
+                return
+    yield from map(work, tasks)
 
 
 def _start(pool: ThreadPoolExecutor) -> bool:

@@ -52,7 +52,8 @@ def _dissect(graph: csr_array) -> tuple[Ints, int]:
     while active.any():
         height = _above_best_cut(part, coordinates)
         active &= in_part(height > 0) > 0
-        separator = _vertex_cover(graph, active & (height == 0), active & (height > 0) & (height <= 2))
+        next_step = (height > 0) & (height <= 2)  # no edge from the cut reaches further
+        separator = _vertex_cover(graph, active & (height == 0), active & next_step)
         fill += int(in_part(separator)[separator].sum())
 
         # Each part makes room for its left half, then its right half, then its separator.
@@ -109,7 +110,7 @@ def _above_best_cut(part: Ints, coordinates: Ints) -> Ints:
     for k, x in enumerate(coordinates):
         pairs, width = np.unique(span * part + x, return_counts=True)  # sorted by part, and within a part by x
         owner, value = np.divmod(pairs, span)
-        left = np.cumsum(width) - owner
+        left = np.cumsum(width) - owner  # a part's name is the number of vertices in the parts before it
         merit = value % 2 * (left * (size[owner] - left) / np.sqrt(width))
         np.maximum.at(best, owner, merit)
         wins = merit == best[owner]

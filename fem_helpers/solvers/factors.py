@@ -33,21 +33,16 @@ class Factors:
     """
 
     def __init__(self, A: csr_array, pivoting: float = 0) -> None:
-        from .dissection import nested_dissection
-
         self.size = A.shape[0]
         self.order: Ints | slice = slice(None)
-        ordering = "MMD_AT_PLUS_A" if pivoting < 1 else "COLAMD"
-        if A.nnz >= DISSECT_FROM or np.diff(A.indptr).max(initial=0) >= LONG_ROW:
-            order, fill = nested_dissection(A)
-            # A mesh stays well below this, which is n^(4/3) times the square of a row's length. A graph such as a tree
-            # has no narrow levels to cut along, and is left to minimum degree.
-            if fill < A.nnz**2 / self.size ** (2 / 3):
-                check_memory(BYTES_PER_ENTRY * fill, f"A system of {self.size:,} unknowns", REMEDY, MemoryError)
-                if pivoting < 1:
-                    self.order, ordering = order, "NATURAL"
-        reordered = A[order].tocsc()[:, order] if ordering == "NATURAL" else A.tocsc()
-        self.lu = _superlu(reordered, ordering, pivoting)
+        order = _dissection_order(A)  # pivoting has no use for it, but needs the check of memory too
+        if pivoting >= 1:
+            self.lu = _superlu(A.tocsc(), "COLAMD", pivoting)
+        elif order is None:
+            self.lu = _superlu(A.tocsc(), "MMD_AT_PLUS_A", pivoting)
+        else:
+            self.order = order
+            self.lu = _superlu(A[order].tocsc()[:, order], "NATURAL", pivoting)
 
     def solve(self, b: Floats, trans: Literal["N", "T"] = "N") -> Floats:
         """The solution of A x = b, or of its transpose, for b (n,) or (n, k)."""
@@ -56,12 +51,28 @@ class Factors:
         return x
 
 
+def _dissection_order(A: csr_array) -> Ints | None:
+    """The order by nested dissection, or None where minimum degree does better. Refuses factors that cannot fit."""
+    from .dissection import nested_dissection
+
+    if A.nnz < DISSECT_FROM and np.diff(A.indptr).max(initial=0) < LONG_ROW:
+        return None
+    n = A.shape[0]
+    order, fill = nested_dissection(A)
+    # A mesh stays well below this, which is n^(4/3) times the square of a row's length. A graph such as a tree does
+    # not, since it has no narrow levels to cut along.
+    if fill >= A.nnz**2 / n ** (2 / 3):
+        return None
+    check_memory(BYTES_PER_ENTRY * fill, f"A system of {n:,} unknowns", REMEDY, MemoryError)
+    return order
+
+
 def _superlu(A: csc_array, ordering: Any, pivoting: float) -> Any:
     from scipy.sparse.linalg import splu
 
     # By default SuperLU pads small groups of columns with zeros. On a refined mesh, that can take 100 times as long.
     symmetric: dict[str, Any] = {"relax": 1, "options": {"SymmetricMode": True}} if pivoting < 1 else {}
-    # It holds a panel of columns dense. If rows are short, the full 20 would take as much memory as the factors.
+    # It holds a panel of columns dense. If rows are short, the full 20 would add much to the factors' memory.
     panel = min(20, 4 + A.nnz // (2 * A.shape[0] + 1))
     try:
         return splu(A, permc_spec=ordering, diag_pivot_thresh=pivoting, panel_size=panel, **symmetric)

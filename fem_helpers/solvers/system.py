@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, issparse
 
 from ..arguments import as_finite, as_unknowns
 from ..inputs import Floats, Ints, as_numbers, warn_if_mask
+from ..mesh.topology import mask_of
 from .direct import EPS, general_inverse, largest_entries
 from .factors import ConvergenceError
 from .rows import without
@@ -79,8 +80,7 @@ def factorize(A: Any, fixed: ArrayLike = ()) -> Callable[..., Floats]:
 
 def _factorize(A: csr_array, fixed: Ints) -> Callable[[Floats, Floats], Floats]:
     """A function that takes loads and liftings, and fills in the free unknowns of the liftings. A is used up."""
-    is_fixed = np.zeros(A.shape[0], bool)
-    is_fixed[fixed] = True
+    is_fixed = mask_of(fixed, A.shape[0])
     free = np.flatnonzero(~is_fixed)
     coupling = A[:, is_fixed]
     is_multiplier = A.diagonal()[is_fixed] == 0  # its column has other units than its neighbours'
@@ -109,8 +109,8 @@ def _refuse_rows_of_round_off(A: csr_array, left_out: Floats, free: Ints) -> Non
 
 def solve_by(method: Method, A: csr_array, b: Floats, fixed: Ints, values: Floats) -> Floats:
     """`solve` by any `method`, for arguments that are known to be sound. A is used up."""
-    u, is_fixed = np.zeros(len(b)), np.zeros(len(b), bool)
-    u[fixed], is_fixed[fixed] = values, True  # u is now the lifting
+    u, is_fixed = np.zeros(len(b)), mask_of(fixed, len(b))
+    u[fixed] = values  # u is now the lifting
     free = np.flatnonzero(~is_fixed)
     if free.size:
         b = (b - A @ u)[free]
